@@ -1,0 +1,77 @@
+#include "base/memory.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef _WIN32
+#include <malloc.h>
+#endif
+
+static void *aligned_block(size_t bytes)
+{
+#ifdef _WIN32
+    return _aligned_malloc(bytes, QS_ALIGNMENT);
+#else
+    void *memory = NULL;
+    return posix_memalign(&memory, QS_ALIGNMENT, bytes) == 0 ? memory : NULL;
+#endif
+}
+
+void qs_free(void *memory)
+{
+#ifdef _WIN32
+    _aligned_free(memory);
+#else
+    free(memory);
+#endif
+}
+
+/* Room for `count` items, the first `kept` of them copied from `items` and the rest zero. */
+static void *allocate(size_t count, size_t item_size, const void *items, size_t kept,
+                      qs_error *error)
+{
+    size_t bytes = 0;
+    char *memory = NULL;
+    if (!__builtin_mul_overflow(count, item_size, &bytes) && bytes <= PTRDIFF_MAX)
+        memory = aligned_block(bytes ? bytes : 1);
+    if (!memory) {
+        qs_error_set(error, "out of memory: %.3g MB were needed",
+                     (double)count * (double)item_size / 1e6);
+        return NULL;
+    }
+    size_t kept_bytes = kept * item_size;
+    if (kept_bytes)
+        memcpy(memory, items, kept_bytes);
+    memset(memory + kept_bytes, 0, bytes - kept_bytes);
+    return memory;
+}
+
+void *qs_alloc(size_t count, size_t item_size, qs_error *error)
+{
+    return allocate(count, item_size, NULL, 0, error);
+}
+
+void *qs_duplicate(const void *items, size_t count, size_t item_size, qs_error *error)
+{
+    return allocate(count, item_size, items, count, error);
+}
+
+bool qs_grow(void *items_address, size_t *capacity, size_t needed, size_t item_size,
+             qs_error *error)
+{
+    if (needed <= *capacity)
+        return true;
+    size_t count = *capacity + *capacity / 2 + 8;
+    if (count < needed)
+        count = needed;
+    void *old = NULL;
+    memcpy(&old, items_address, sizeof old);
+    void *fresh = allocate(count, item_size, old, *capacity, error);
+    if (!fresh)
+        return false;
+    qs_free(old);
+    memcpy(items_address, &fresh, sizeof fresh);
+    *capacity = count;
+    return true;
+}

@@ -1,0 +1,159 @@
+/* Vectors of the native width, for *_simd.c files; the only place that names CPU intrinsics.
+ *
+ * The C operators work on them, lane by lane, also with a scalar on one side. A comparison gives a
+ * mask for qs_vf_select or qs_vd_select. Loads and stores need no alignment. The width differs
+ * between levels, so structs that other files see must not contain these types.
+ */
+#ifndef QS_BASE_VECTOR_H
+#define QS_BASE_VECTOR_H
+
+#include "base/simd.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(QS_BUILDING_AVX2)
+#include <immintrin.h>
+#define QS_VECTOR_BYTES 32
+#define QS_X86(operation) _mm256_##operation
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#define QS_VECTOR_BYTES 16
+#define QS_X86(operation) _mm_##operation
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define QS_VECTOR_BYTES 16
+#define QS_NEON
+#else
+#define QS_VECTOR_BYTES 16
+#endif
+
+enum { QS_FLOAT_LANES = QS_VECTOR_BYTES / 4, QS_DOUBLE_LANES = QS_VECTOR_BYTES / 8 };
+
+typedef float qs_vf __attribute__((vector_size(QS_VECTOR_BYTES)));
+typedef double qs_vd __attribute__((vector_size(QS_VECTOR_BYTES)));
+typedef int32_t qs_vi __attribute__((vector_size(QS_VECTOR_BYTES))); /* also masks of qs_vf */
+typedef uint32_t qs_vu __attribute__((vector_size(QS_VECTOR_BYTES)));
+typedef int64_t qs_vl __attribute__((vector_size(QS_VECTOR_BYTES))); /* also masks of qs_vd */
+
+#define QS_INLINE static inline __attribute__((always_inline))
+
+/* Defines, for qs_vf and for qs_vd: _load, _store, _splat, _index (0, 1, 2, ...), _select, _abs
+ * and _sum. */
+#define QS_DEFINE_VECTOR(vector, scalar, mask, lanes)                                              \
+    typedef scalar vector##_lane;                                                                  \
+    QS_INLINE vector vector##_load(const vector##_lane *from)                                      \
+    {                                                                                              \
+        vector v;                                                                                  \
+        memcpy(&v, from, sizeof v);                                                                \
+        return v;                                                                                  \
+    }                                                                                              \
+    QS_INLINE void vector##_store(vector##_lane *to, vector v)                                     \
+    {                                                                                              \
+        memcpy(to, &v, sizeof v);                                                                  \
+    }                                                                                              \
+    QS_INLINE vector vector##_splat(scalar value)                                                  \
+    {                                                                                              \
+        return value - (vector){0};                                                                \
+    }                                                                                              \
+    QS_INLINE vector vector##_index(void)                                                          \
+    {                                                                                              \
+        static const scalar index[QS_MAX_LANES] = {0, 1, 2, 3, 4, 5, 6, 7};                        \
+        return vector##_load(index);                                                               \
+    }                                                                                              \
+    QS_INLINE vector vector##_select(mask where, vector yes, vector no)                            \
+    {                                                                                              \
+        return (vector)((where & (mask)yes) | (~where & (mask)no));                                \
+    }                                                                                              \
+    QS_INLINE vector vector##_abs(vector v)                                                        \
+    {                                                                                              \
+        return (vector)((mask)v & ~(mask)(-(vector){0}));                                          \
+    }                                                                                              \
+    QS_INLINE scalar vector##_sum(vector v)                                                        \
+    {                                                                                              \
+        scalar sum = v[0];                                                                         \
+        for (int i = 1; i < (lanes); i++)                                                          \
+            sum += v[i];                                                                           \
+        return sum;                                                                                \
+    }
+
+QS_DEFINE_VECTOR(qs_vf, float, qs_vi, QS_FLOAT_LANES)
+QS_DEFINE_VECTOR(qs_vd, double, qs_vl, QS_DOUBLE_LANES)
+
+/* Defines _min and _max, which give `b` where either is NaN, and _sqrt. */
+#if defined(QS_X86)
+#define QS_DEFINE_VECTOR_MATH(vector, x86, neon, lanes)                                            \
+    QS_INLINE vector vector##_min(vector a, vector b)                                              \
+    {                                                                                              \
+        return QS_X86(min_##x86)(a, b);                                                            \
+    }                                                                                              \
+    QS_INLINE vector vector##_max(vector a, vector b)                                              \
+    {                                                                                              \
+        return QS_X86(max_##x86)(a, b);                                                            \
+    }                                                                                              \
+    QS_INLINE vector vector##_sqrt(vector v)                                                       \
+    {                                                                                              \
+        return QS_X86(sqrt_##x86)(v);                                                              \
+    }
+#else
+#ifdef QS_NEON
+#define QS_TAKE_ROOTS(v, neon, lanes) (v) = vsqrtq_##neon(v)
+#else
+#define QS_TAKE_ROOTS(v, neon, lanes)                                                              \
+    for (int i = 0; i < (lanes); i++)                                                              \
+    (v)[i] = sqrt((v)[i])
+#endif
+#define QS_DEFINE_VECTOR_MATH(vector, x86, neon, lanes)                                            \
+    QS_INLINE vector vector##_min(vector a, vector b)                                              \
+    {                                                                                              \
+        return vector##_select(a < b, a, b);                                                       \
+    }                                                                                              \
+    QS_INLINE vector vector##_max(vector a, vector b)                                              \
+    {                                                                                              \
+        return vector##_select(a > b, a, b);                                                       \
+    }                                                                                              \
+    QS_INLINE vector vector##_sqrt(vector v)                                                       \
+    {                                                                                              \
+        QS_TAKE_ROOTS(v, neon, lanes);                                                             \
+        return v;                                                                                  \
+    }
+#endif
+
+QS_DEFINE_VECTOR_MATH(qs_vf, ps, f32, QS_FLOAT_LANES)
+QS_DEFINE_VECTOR_MATH(qs_vd, pd, f64, QS_DOUBLE_LANES)
+
+/* Bit i is set where lane i of the mask is. */
+QS_INLINE unsigned qs_vi_bits(qs_vi mask)
+{
+#ifdef QS_X86
+    return (unsigned)QS_X86(movemask_ps)((qs_vf)mask);
+#else
+    unsigned bits = 0;
+    for (int i = 0; i < QS_FLOAT_LANES; i++)
+        bits |= (unsigned)(mask[i] & 1) << i;
+    return bits;
+#endif
+}
+
+/* Between QS_DOUBLE_LANES floats in memory and a vector of doubles. */
+typedef float qs_vf_half __attribute__((vector_size(QS_VECTOR_BYTES / 2)));
+
+QS_INLINE qs_vd qs_vd_load_floats(const float *from)
+{
+#ifdef QS_BUILDING_AVX2
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#else
+    qs_vf_half v;
+    memcpy(&v, from, sizeof v);
+    return __builtin_convertvector(v, qs_vd);
+#endif
+}
+
+QS_INLINE void qs_vd_store_floats(float *to, qs_vd v)
+{
+    qs_vf_half narrow = __builtin_convertvector(v, qs_vf_half);
+    memcpy(to, &narrow, sizeof narrow);
+}
+
+#endif

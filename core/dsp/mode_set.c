@@ -1,0 +1,47 @@
+#include "dsp/mode_set.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+
+bool qs_mode_set_reserve(qs_mode_set *set, size_t count, qs_error *error)
+{
+    if (count > QS_MAX_MODES - set->count)
+        return qs_fail(error, "a set holds up to %d modes", QS_MAX_MODES);
+    size_t outputs = set->outputs_used + count * (size_t)set->channels;
+    return qs_grow(&set->modes, &set->capacity, set->count + count, sizeof *set->modes, error) &&
+           qs_grow(&set->outputs, &set->outputs_capacity, outputs, sizeof *set->outputs, error);
+}
+
+bool qs_mode_set_add(qs_mode_set *set, double frequency_hz, double t60_ms,
+                     const qs_mode_output *outputs, qs_error *error)
+{
+    if (!qs_mode_set_reserve(set, 1, error))
+        return false;
+    set->modes[set->count++] = (qs_mode){frequency_hz, t60_ms, (uint32_t)set->outputs_used};
+    for (int channel = 0; channel < set->channels; channel++)
+        set->outputs[set->outputs_used++] = outputs[channel];
+    return true;
+}
+
+static int by_frequency(const void *left, const void *right)
+{
+    const qs_mode *a = left;
+    const qs_mode *b = right;
+    if (a->frequency_hz != b->frequency_hz)
+        return a->frequency_hz < b->frequency_hz ? -1 : 1;
+    return (a->outputs_at > b->outputs_at) - (a->outputs_at < b->outputs_at);
+}
+
+void qs_mode_set_sort(qs_mode_set *set)
+{
+    if (set->count)
+        qsort(set->modes, set->count, sizeof *set->modes, by_frequency);
+}
+
+void qs_mode_set_clear(qs_mode_set *set)
+{
+    qs_free(set->modes);
+    qs_free(set->outputs);
+    *set = (qs_mode_set){0};
+}

@@ -1,0 +1,58 @@
+# What to build with, and where. Included by both Makefile and make/externals.mk.
+
+comma := ,
+empty :=
+space := $(empty) $(empty)
+
+ifdef PLATFORM
+  CC := $(PLATFORM)-gcc
+  AR := $(PLATFORM)-ar
+endif
+
+# Each set of sanitizers builds in a folder of its own.
+BUILD ?= build$(if $(SANITIZE),/$(subst $(comma),-,$(SANITIZE)))
+PDLIBBUILDER_DIR ?= /usr/share/pd-lib-builder
+PDINCLUDEDIR ?= $(if $(PDDIR),$(PDDIR)/src,$(firstword $(wildcard /usr/include/pd \
+  /usr/local/include/pd /Applications/Pd*.app/Contents/Resources/src)))
+PD ?= pd
+
+# The python3 first on PATH is not always the one that sees the system's numpy.
+PYTHON ?= $(shell for p in /usr/bin/python3 python3; do \
+  $$p -c 'import numpy' 2>/dev/null && break; done; echo $$p)
+
+machine := $(shell $(CC) -dumpmachine)
+is.x86 := $(filter x86_64% i386% i486% i586% i686%,$(machine))
+is.macos := $(findstring darwin,$(machine))
+is.windows := $(findstring mingw,$(machine))
+
+# Embree's major version, or 0 to leave out what needs it.
+embree.found = $(shell for v in 4 3; do $(CC) $(CPPFLAGS) -E -include embree$$v/rtcore.h -x c \
+  /dev/null >/dev/null 2>&1 && echo $$v && exit; done; echo 0)
+ifndef EMBREE
+  EMBREE := $(embree.found)
+endif
+
+# -ffast-math stays off: the guards against NaN depend on it.
+OPTIMIZE ?= $(if $(SANITIZE),-O2,-O3) -fno-math-errno -fno-trapping-math
+warnings := -Wall -Wextra -Wshadow -Wvla -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes \
+  -Wno-missing-field-initializers $(if $(WERROR),-Werror)
+sanitizers := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all \
+  -fno-omit-frame-pointer)
+language := -std=c11 -D_GNU_SOURCE -D_DARWIN_C_SOURCE -DQS_EMBREE=$(EMBREE)
+
+# Pd loads externals with RTLD_GLOBAL, so every symbol but *_setup is hidden.
+qs.cflags := $(language) $(OPTIMIZE) -g $(warnings) $(sanitizers) -pthread -fvisibility=hidden \
+  -ffunction-sections -fdata-sections -MMD -MP $(if $(is.windows),,-fPIC)
+
+# Each binary keeps only the code and the libraries that it uses.
+qs.ldflags := $(sanitizers) -pthread \
+  $(if $(is.macos),-Wl$(comma)-dead_strip$(comma)-dead_strip_dylibs, \
+  -Wl$(comma)--gc-sections$(comma)--as-needed)
+LAPACK_LIBS ?= -llapacke -llapack -lblas
+GSL_LIBS ?= -lgsl -lgslcblas
+qs.ldlibs := $(if $(filter 0,$(EMBREE)),,-lembree$(EMBREE)) $(LAPACK_LIBS) $(GSL_LIBS) -lm
+
+# Sources that are left out without Embree.
+needs.embree := core/scene/rays% core/early/% core/survey/% externals/sphearly% \
+  tests/core/scene/test_rays% tests/core/early/% tests/core/survey/%
+buildable = $(sort $(filter-out $(if $(filter 0,$(EMBREE)),$(needs.embree)),$1))

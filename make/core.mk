@@ -1,0 +1,30 @@
+# The core, as a static library that knows nothing of Pd.
+
+core.sources := $(call buildable,$(wildcard core/*/*.c core/*/*/*.c))
+core.objects := $(core.sources:%.c=$(BUILD)/obj/%.o) \
+  $(if $(is.x86),$(patsubst %.c,$(BUILD)/obj/%.avx2.o,$(filter %_simd.c,$(core.sources))))
+core.library := $(BUILD)/obj/libqspace.a
+
+Q := $(if $(V),,@)
+compile = $(Q)mkdir -p $(@D) && echo "  cc $<" && \
+  $(CC) -Icore $(qs.cflags) $(extra.cflags) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+archive = $(Q)rm -f $@ && $(AR) qcs $@ $(filter %.o,$^)
+
+$(BUILD)/obj/%_simd.o: extra.cflags = -ffp-contract=fast
+$(BUILD)/obj/%.avx2.o: extra.cflags = -ffp-contract=fast -mavx2 -mfma -DQS_BUILDING_AVX2 \
+  $(if $(is.windows),-Wa$(comma)-muse-unaligned-vector-move)
+
+$(BUILD)/obj/%.avx2.o: %.c make/config.mk
+	$(compile)
+
+$(BUILD)/obj/%.o: %.c make/config.mk
+	$(compile)
+
+# The folders are prerequisites so that a removed source leaves the archive.
+$(core.library): $(core.objects) $(sort $(dir $(core.sources)))
+	$(archive)
+
+.PHONY: core
+core: $(core.library)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,32 @@
+# The library as Pd sees it: a binary per object, with the patches beside them.
+
+library := $(BUILD)/qspace
+pd.cflags := -Iexternals -isystem "$(PDINCLUDEDIR)" -DPD
+
+# An object is externals/<name>.c, with any further parts in externals/<name>/.
+classes := $(basename $(notdir $(call buildable,$(wildcard externals/*.c))))
+externals.objects := $(patsubst %.c,$(BUILD)/obj/%.o, \
+  $(call buildable,$(wildcard externals/*.c externals/*/*.c)))
+common.library := $(BUILD)/obj/libqspace-pd.a
+
+$(externals.objects): extra.cflags = $(pd.cflags)
+
+$(common.library): $(filter $(BUILD)/obj/externals/common/%,$(externals.objects)) externals/common
+	$(archive)
+
+# pd-lib-builder links and installs in its working folder, so it runs inside the library.
+root.from.library := $(subst $(space),/,$(patsubst %,..,$(subst /, ,$(library))))
+pdlibbuilder = $(MAKE) $(if $(V),,-s) -C $(library) -f $(root.from.library)/make/externals.mk \
+  ROOT=$(root.from.library) EMBREE=$(EMBREE) OBJECTS="$(classes)"
+
+.PHONY: all binaries patches
+all: binaries patches
+
+binaries: $(externals.objects) $(common.library) $(core.library)
+	$(Q)mkdir -p $(library)
+	$(Q)$(pdlibbuilder) post $(if $(V),,>/dev/null)
+
+patches:
+	$(Q)mkdir -p $(library)
+	$(Q)rm -rf $(library)/*.pd $(addprefix $(library)/,$(notdir $(wildcard help-patches/*)))
+	$(Q)cp -Rp $(wildcard help-patches/* abstractions/* README.md LICENSE) $(library)

@@ -1,0 +1,24 @@
+# Formatting and static checks. FILES="..." keeps them to some files.
+
+FILES ?= $(shell find core externals tests $(wildcard tools) -name '*.[ch]' -o -name '*.py' | sort)
+lint.c = $(filter %.c %.h,$(FILES))
+lint.python = $(filter %.py,$(FILES))
+lint.typed = $(filter-out tests/%,$(lint.python))
+tidy.stamps = $(patsubst %,$(BUILD)/tidy/%.ok,$(call buildable,$(filter %.c,$(FILES))))
+
+.PHONY: lint lint-text format
+lint: lint-text $(tidy.stamps)
+
+lint-text:
+	$(if $(lint.c),$(Q)clang-format --dry-run --Werror $(lint.c))
+	$(if $(lint.python),$(Q)$(PYTHON) -m flake8 $(lint.python))
+	$(if $(lint.typed),$(Q)$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy $(lint.typed))
+
+$(BUILD)/tidy/%.ok: % .clang-tidy $(shell find core externals tests -name '*.h')
+	$(Q)mkdir -p $(@D) && echo "  tidy $<"
+	$(Q)clang-tidy --quiet $< -- $(language) $(warnings) -Icore -Itests/core $(pd.cflags) \
+	  >$@.log 2>&1 || { cat $@.log; exit 1; }
+	$(Q)touch $@
+
+format:
+	clang-format -i $(lint.c)

@@ -1,0 +1,55 @@
+# Tests and benchmarks. ONLY=<word> keeps those with that word in their path.
+
+only = $(if $(ONLY),$(foreach file,$1,$(if $(findstring $(ONLY),$(file)),$(file))),$1)
+
+test.sources := $(call buildable,$(wildcard tests/core/*/*.c))
+test.mains := $(foreach file,$(test.sources),$(if $(filter test_%,$(notdir $(file))),$(file)))
+test.programs := $(patsubst %.c,$(BUILD)/%,$(call only,$(test.mains)))
+test.objects := $(test.sources:%.c=$(BUILD)/obj/%.o)
+watched := malloc calloc realloc posix_memalign free pthread_mutex_lock
+
+$(test.objects): extra.cflags = -Itests/core
+
+# A test program is a test_*.c with the other files of its folder and of support/.
+helpers = $(patsubst %.c,$(BUILD)/obj/%.o, \
+  $(filter $(dir $1)% tests/core/support/%,$(filter-out $(test.mains),$(test.sources))))
+
+.SECONDEXPANSION:
+$(test.programs): $(BUILD)/%: $(BUILD)/obj/%.o $$(call helpers,$$*) $(core.library)
+	$(Q)mkdir -p $(@D)
+	$(Q)$(CC) $(qs.ldflags) $(watched:%=-Wl,--wrap=%) $(LDFLAGS) -o $@ $^ -lcmocka $(qs.ldlibs)
+
+# Objects that only tests and benchmarks load.
+probes := $(patsubst tests/probes/%.c,$(BUILD)/probes/%.pd_linux,$(wildcard tests/probes/*.c))
+
+$(probes): $(BUILD)/probes/%.pd_linux: tests/probes/%.c $(common.library) $(core.library)
+	$(Q)mkdir -p $(@D)
+	$(Q)$(CC) -Icore $(pd.cflags) $(filter-out -MMD -MP,$(qs.cflags)) $(CPPFLAGS) -shared \
+	  $(qs.ldflags) -o $@ $^ $(qs.ldlibs)
+
+# Benchmarks of the core alone; a tests/bench/bench_*.py runs them.
+bench.programs := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
+
+$(bench.programs): $(BUILD)/%: $(BUILD)/obj/%.o $(core.library)
+	$(Q)mkdir -p $(@D)
+	$(Q)$(CC) $(qs.ldflags) $(LDFLAGS) -o $@ $^ $(qs.ldlibs)
+
+run.python = QSPACE_BUILD=$(BUILD) QSPACE_PD="$(PD)" QSPACE_SANITIZE=$(SANITIZE) \
+  QSPACE_REFERENCE="$(REFERENCE)" PYTHONPATH=tests PYTHONDONTWRITEBYTECODE=1 $(PYTHON)
+
+.PHONY: test test-core test-pd probes bench
+test: test-core test-pd
+
+test-core: $(test.programs)
+	@failed=; for program in $^; do echo $$program; \
+	  $(EMULATOR) $$program || failed="$$failed $$program"; done; \
+	  test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
+
+probes: $(probes)
+
+test-pd: all probes
+	$(Q)$(run.python) -m pytest -q $(PYTEST) $(call only,$(sort $(wildcard tests/pd/test_*.py)))
+
+bench: all probes $(bench.programs)
+	$(Q)for script in $(call only,$(sort $(wildcard tests/bench/bench_*.py))); do \
+	  $(run.python) $$script || exit 1; done
