@@ -13,6 +13,16 @@ const qs_param *qs_param_find(const qs_param *table, const char *name)
     return NULL;
 }
 
+size_t qs_param_size(const qs_param *param)
+{
+    static const size_t sizes[] = {[QS_PARAM_REAL] = sizeof(double),
+                                   [QS_PARAM_WHOLE] = sizeof(int),
+                                   [QS_PARAM_SWITCH] = sizeof(bool),
+                                   [QS_PARAM_CHOICE] = sizeof(int),
+                                   [QS_PARAM_LIST] = sizeof(qs_list)};
+    return sizes[param->kind];
+}
+
 static void store(const qs_param *param, void *settings, double value)
 {
     void *field = (char *)settings + param->offset;

@@ -63,6 +63,9 @@ typedef struct {
 /* NULL if there is no such row. */
 const qs_param *qs_param_find(const qs_param *table, const char *name);
 
+/* The bytes that its field takes. */
+size_t qs_param_size(const qs_param *param);
+
 /* Gives every field in the table its initial value. */
 void qs_params_reset(const qs_param *table, void *settings);
 
