@@ -51,7 +51,4 @@ static inline double qs_directivity_gain(double directivity, double cosine)
 /* Values per band read at any frequency: linear over log frequency, level beyond the ends. */
 double qs_bands_interpolate(const double *band_hz, const double *values, int count, double hz);
 
-/* Names are the same whatever their case, and with space, '_' and '-' taken as one character. */
-bool qs_material_name_equal(const char *a, const char *b);
-
 #endif

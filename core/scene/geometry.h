@@ -9,16 +9,13 @@
 #include <stdbool.h>
 
 #include "base/error.h"
+#include "scene/names.h"
 #include "scene/tree.h"
 #include "scene/vec3.h"
 
 #define QS_PIECE_MAX_CORNERS 16
+#define QS_PLAN_MAX_CORNERS 1024
 #define QS_MAX_MATERIALS 256
-#define QS_NAME_SIZE 64
-
-typedef struct qs_material_name {
-    char text[QS_NAME_SIZE];
-} qs_material_name;
 
 /* The points p with dot(normal, p) = offset. Its walls are first_wall, then each next_on_plane. */
 typedef struct qs_plane {
@@ -97,6 +94,8 @@ void qs_geometry_release(const qs_geometry *geometry);
 /* Whether a point is in the air of a closed room: not outside, nor within a pillar. Small holes and
  * the direction of normals do not matter. Always false for an open scene. */
 bool qs_geometry_contains(const qs_geometry *geometry, qs_vec3 point);
+
+qs_bounds qs_piece_bounds(const qs_geometry *geometry, int piece);
 
 /* Whether a point of a piece's plane lies in the piece, border included. */
 bool qs_piece_contains(const qs_geometry *geometry, int piece, qs_vec3 point);

@@ -65,8 +65,12 @@ bool qs_scene_settings_set_values(qs_scene_settings *settings, const char *name,
                                   qs_quantity quantity, const double *values, int count,
                                   qs_error *error);
 
-/* Each material of the geometry takes the first there is of: its own setting, that of "all", the
- * preset of its name, the default. */
+/* A name takes the first there is of: its own setting, that of "all", the preset of that name, the
+ * default. False if its loss is only the default. */
+bool qs_scene_settings_material(const qs_scene_settings *settings, const char *name,
+                                qs_material *material);
+
+/* Reads the air and each material of the geometry at the present bands. */
 void qs_scene_settings_resolve(const qs_scene_settings *settings, const qs_geometry *geometry,
                                qs_acoustics *acoustics);
 

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "base/error.h"
+#include "base/task.h"
 #include "scene/vec3.h"
 
 /* No tree is deeper, so a stack of this many nodes is enough to walk one. */
@@ -25,7 +25,8 @@ typedef struct qs_tree {
 } qs_tree;
 
 /* Item i has the box bounds[i]; count is at least 1. Clear the tree also after a failure. */
-bool qs_tree_build(qs_tree *tree, const qs_bounds *bounds, int count, qs_error *error);
+bool qs_tree_build(qs_tree *tree, const qs_bounds *bounds, int count, qs_task *task,
+                   qs_error *error);
 void qs_tree_clear(qs_tree *tree);
 
 /* Returns the reach that is left: the same to go on, less to look only nearer, below 0 to stop. */

@@ -79,12 +79,11 @@ static inline qs_bounds qs_bounds_empty(void)
 
 static inline qs_bounds qs_bounds_join(qs_bounds a, qs_bounds b)
 {
-    return (qs_bounds){{a.low.x < b.low.x ? a.low.x : b.low.x,
-                        a.low.y < b.low.y ? a.low.y : b.low.y,
-                        a.low.z < b.low.z ? a.low.z : b.low.z},
-                       {a.high.x > b.high.x ? a.high.x : b.high.x,
-                        a.high.y > b.high.y ? a.high.y : b.high.y,
-                        a.high.z > b.high.z ? a.high.z : b.high.z}};
+    return (qs_bounds){
+        {a.low.x < b.low.x ? a.low.x : b.low.x, a.low.y < b.low.y ? a.low.y : b.low.y,
+         a.low.z < b.low.z ? a.low.z : b.low.z},
+        {a.high.x > b.high.x ? a.high.x : b.high.x, a.high.y > b.high.y ? a.high.y : b.high.y,
+         a.high.z > b.high.z ? a.high.z : b.high.z}};
 }
 
 static inline qs_bounds qs_bounds_with(qs_bounds bounds, qs_vec3 point)

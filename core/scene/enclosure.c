@@ -1,0 +1,251 @@
+/* Where a room's air is.
+ *
+ * In a watertight shell, a ray from inside crosses an odd number of walls. Other models have holes,
+ * free-standing panels and pillars, so they get a grid over their bounds. Walls cut the grid's rows
+ * into runs of cells. A cell is outside if a short random walk along runs is likely to leave the
+ * model; the air is the largest connected body of the other cells. */
+#include "base/memory.h"
+#include "scene/crossing.h"
+#include "scene/tidy.h"
+
+enum { SIDE = 64, CELLS = SIDE * SIDE * SIDE, WALK_STEPS = 6 };
+
+/* Less air than this share of the bounds is an object in an open scene, not a room. */
+#define LEAST_AIR_SHARE 0.02
+
+static const int strides[3] = {1, SIDE, SIDE *SIDE};
+
+/* Near the middle of a cell, but never on the round coordinates and diagonals of a model. */
+static const double sample_places[3] = {0.5137, 0.4871, 0.5059};
+
+/* Bit `axis` of a cell: a wall stands before it along that axis. Bit 3 + axis: after it. */
+typedef unsigned char cell_walls;
+
+typedef struct {
+    cell_walls walls[CELLS];
+    float escape[CELLS];        /* the chance of leaving the model from a cell */
+    float run_escape[3][CELLS]; /* and from its run along each axis */
+    int queue[CELLS];
+    int body[CELLS]; /* 0 outside, -1 not yet known */
+} grid;
+
+static int coordinate(int cell, int axis)
+{
+    return cell / strides[axis] % SIDE;
+}
+
+static qs_vec3 cell_point(const qs_geometry *geometry, int cell)
+{
+    qs_vec3 e = qs_vec3_scale(qs_bounds_extent(geometry->bounds), 1.0 / SIDE);
+    return qs_vec3_add(geometry->bounds.low,
+                       (qs_vec3){e.x * (coordinate(cell, 0) + sample_places[0]),
+                                 e.y * (coordinate(cell, 1) + sample_places[1]),
+                                 e.z * (coordinate(cell, 2) + sample_places[2])});
+}
+
+static int row_start(int axis, int row)
+{
+    return row % SIDE * strides[(axis + 1) % 3] + row / SIDE * strides[(axis + 2) % 3];
+}
+
+typedef struct {
+    qs_ray_query ray; /* from two cells before the row, in units of one cell */
+    cell_walls *first;
+    int axis;
+} row_scan;
+
+static double mark_crossing(void *context, int piece, double reach)
+{
+    row_scan *scan = context;
+    double place = qs_ray_crossing(&scan->ray, piece, reach);
+    if (place < 0)
+        return reach;
+    int after = (int)fmin(fmax(place - 1, 0), SIDE);
+    if (after < SIDE)
+        scan->first[after * strides[scan->axis]] |= 1 << scan->axis;
+    if (after > 0)
+        scan->first[(after - 1) * strides[scan->axis]] |= 8 << scan->axis;
+    return reach;
+}
+
+static bool mark_walls(const qs_tidy *tidy, grid *g)
+{
+    const qs_geometry *geometry = tidy->geometry;
+    for (int i = 0; i < 3 * SIDE * SIDE; i++) {
+        int axis = i / (SIDE * SIDE), first = row_start(axis, i % (SIDE * SIDE));
+        qs_vec3 start = cell_point(geometry, first);
+        qs_vec3 step = qs_vec3_sub(cell_point(geometry, first + strides[axis]), start);
+        row_scan scan = {{geometry, qs_vec3_step(start, step, -2), step}, g->walls + first, axis};
+        qs_tree_walk(&geometry->tree, scan.ray.origin, step, SIDE + 3, mark_crossing, &scan);
+        if (!qs_tidy_continue(tidy, i, 3 * SIDE * SIDE))
+            return false;
+    }
+    return true;
+}
+
+static void average_runs(grid *g, int axis, int first)
+{
+    int stride = strides[axis];
+    float sum = 0;
+    for (int start = 0, i = 0; i < SIDE; i++) {
+        int cell = first + i * stride;
+        bool wall_after = g->walls[cell] & 8 << axis;
+        sum += g->escape[cell];
+        if (!wall_after && i + 1 < SIDE)
+            continue;
+        bool bounded = wall_after && g->walls[first + start * stride] & 1 << axis;
+        float escape = bounded ? sum / (float)(i + 1 - start) : 1;
+        for (; start <= i; start++)
+            g->run_escape[axis][first + start * stride] = escape;
+        sum = 0;
+    }
+}
+
+/* Two of a cell's three runs must lead out: in line with a hole, only one does. */
+static void find_outside(grid *g)
+{
+    for (int step = 0; step < WALK_STEPS; step++) {
+        for (int axis = 0; axis < 3; axis++)
+            for (int row = 0; row < SIDE * SIDE; row++)
+                average_runs(g, axis, row_start(axis, row));
+        for (int i = 0; i < CELLS; i++)
+            g->escape[i] = (g->run_escape[0][i] + g->run_escape[1][i] + g->run_escape[2][i]) / 3;
+    }
+    for (int i = 0; i < CELLS; i++) {
+        int ways_out = 0;
+        for (int axis = 0; axis < 3; axis++)
+            ways_out += g->run_escape[axis][i] > 0.5f;
+        g->body[i] = ways_out >= 2 ? 0 : -1;
+    }
+}
+
+/* Labels the cells that connect with one; returns their number. */
+static int flood(grid *g, int seed, int label)
+{
+    int count = 1;
+    g->queue[0] = seed;
+    g->body[seed] = label;
+    for (int i = 0; i < count; i++)
+        for (int way = 0; way < 6; way++) {
+            int cell = g->queue[i], axis = way % 3, forward = way / 3;
+            if (g->walls[cell] & 1 << way || coordinate(cell, axis) == forward * (SIDE - 1))
+                continue;
+            int next = cell + (forward ? strides[axis] : -strides[axis]);
+            if (g->body[next] < 0) {
+                g->body[next] = label;
+                g->queue[count++] = next;
+            }
+        }
+    return count;
+}
+
+static bool keep_largest_body(qs_tidy *tidy, grid *g)
+{
+    int largest = 0, largest_count = 0;
+    for (int i = 0; i < CELLS; i++) {
+        int count = g->body[i] < 0 ? flood(g, i, i + 1) : 0;
+        if (count > largest_count) {
+            largest = i + 1;
+            largest_count = count;
+        }
+    }
+    if (largest_count < LEAST_AIR_SHARE * CELLS)
+        return true;
+    unsigned char *air = qs_alloc(CELLS, 1, tidy->error);
+    if (!air)
+        return false;
+    for (int i = 0; i < CELLS; i++)
+        air[i] = g->body[i] == largest;
+    tidy->geometry->private_part->air_cells = air;
+    tidy->geometry->closed = true;
+    return true;
+}
+
+bool qs_tidy_find_air(qs_tidy *tidy)
+{
+    qs_geometry *geometry = tidy->geometry;
+    qs_vec3 extent = qs_bounds_extent(geometry->bounds);
+    if (geometry->plane_count < 4 ||
+        fmin(extent.x, fmin(extent.y, extent.z)) <= geometry->tolerance_m) {
+        geometry->watertight = false;
+        return true;
+    }
+    if (geometry->watertight) {
+        geometry->closed = true;
+        return true;
+    }
+    grid *g = qs_alloc(1, sizeof *g, tidy->error);
+    bool ok = g && mark_walls(tidy, g);
+    if (ok) {
+        find_outside(g);
+        ok = keep_largest_body(tidy, g);
+    }
+    qs_free(g);
+    return ok;
+}
+
+double qs_air_cells_volume(const qs_geometry *geometry)
+{
+    const unsigned char *air = geometry->private_part->air_cells;
+    int count = 0;
+    for (int i = 0; air && i < CELLS; i++)
+        count += air[i];
+    qs_vec3 extent = qs_bounds_extent(geometry->bounds);
+    return extent.x * extent.y * extent.z * count / CELLS;
+}
+
+/* Whether the point can see the air of its own cell or of one beside it. */
+static bool sees_air(const qs_geometry *geometry, qs_vec3 point)
+{
+    static const int offsets[3] = {0, -1, 1};
+    int home[3];
+    for (int axis = 0; axis < 3; axis++)
+        home[axis] = (int)(SIDE * qs_vec3_at(qs_vec3_sub(point, geometry->bounds.low), axis) /
+                           qs_vec3_at(qs_bounds_extent(geometry->bounds), axis));
+    for (int i = 0; i < 27; i++) {
+        int x = home[0] + offsets[i % 3], y = home[1] + offsets[i / 3 % 3];
+        int z = home[2] + offsets[i / 9], cell = x + SIDE * (y + SIDE * z);
+        if (x >= 0 && x < SIDE && y >= 0 && y < SIDE && z >= 0 && z < SIDE &&
+            geometry->private_part->air_cells[cell] &&
+            !qs_geometry_blocked(geometry, point, cell_point(geometry, cell)))
+            return true;
+    }
+    return false;
+}
+
+typedef struct {
+    qs_ray_query ray;
+    bool odd;
+} parity_query;
+
+static double count_crossing(void *context, int piece, double reach)
+{
+    parity_query *query = context;
+    query->odd ^= qs_ray_crossing(&query->ray, piece, reach) >= 0;
+    return reach;
+}
+
+static bool crosses_oddly(const qs_geometry *geometry, qs_vec3 point, qs_vec3 direction)
+{
+    parity_query query = {{geometry, point, direction}, false};
+    qs_tree_walk(&geometry->tree, point, direction, HUGE_VAL, count_crossing, &query);
+    return query.odd;
+}
+
+/* One ray may graze a seam, so the majority of three decides. */
+static bool is_in_shell(const qs_geometry *geometry, qs_vec3 point)
+{
+    bool first = crosses_oddly(geometry, point, (qs_vec3){0.31831, 0.57722, 0.75199});
+    bool second = crosses_oddly(geometry, point, (qs_vec3){-0.69315, 0.26179, -0.67157});
+    return first == second ? first
+                           : crosses_oddly(geometry, point, (qs_vec3){0.43429, -0.86603, -0.24775});
+}
+
+bool qs_geometry_contains(const qs_geometry *geometry, qs_vec3 point)
+{
+    qs_vec3 low = geometry->bounds.low, high = geometry->bounds.high;
+    if (!geometry->closed || !(point.x >= low.x && point.y >= low.y && point.z >= low.z &&
+                               point.x <= high.x && point.y <= high.y && point.z <= high.z))
+        return false;
+    return geometry->watertight ? is_in_shell(geometry, point) : sees_air(geometry, point);
+}

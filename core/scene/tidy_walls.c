@@ -1,0 +1,172 @@
+/* Neighbouring triangles of one plane and one material become a wall, with outlines. */
+#include "scene/buckets.h"
+#include "scene/tidy.h"
+
+static void swap_ints(int *a, int *b)
+{
+    int kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+static void wind_about_plane(qs_tidy *tidy, int index)
+{
+    qs_triangle *triangle = &tidy->triangles[index];
+    qs_vec3 normal = tidy->geometry->planes[triangle->plane].normal;
+    if (qs_vec3_dot(qs_tidy_area_vector(tidy, index), normal) >= 0)
+        return;
+    swap_ints(&triangle->points[1], &triangle->points[2]);
+    qs_segment *segments = tidy->segments + triangle->first_segment;
+    for (int i = 0; i < triangle->segment_count; i++)
+        swap_ints(&segments[i].from, &segments[i].to);
+}
+
+static void join_neighbours(const qs_tidy *tidy, int *sets)
+{
+    const qs_segment *segments = tidy->segments;
+    for (int s = 0; s < tidy->segment_count; s++) {
+        const qs_triangle *own = &tidy->triangles[segments[s].triangle];
+        for (int i = segments[s].next_in_ring; i != s; i = segments[i].next_in_ring) {
+            const qs_triangle *other = &tidy->triangles[segments[i].triangle];
+            if (other->plane == own->plane && other->material == own->material)
+                qs_sets_join(sets, segments[s].triangle, segments[i].triangle);
+        }
+    }
+}
+
+static void describe_walls(qs_tidy *tidy)
+{
+    qs_geometry *geometry = tidy->geometry;
+    for (int i = 0; i < tidy->triangle_count; i++) {
+        const qs_triangle *triangle = &tidy->triangles[i];
+        qs_wall *wall = &geometry->walls[triangle->wall];
+        wall->plane = triangle->plane;
+        wall->material = triangle->material;
+        wall->area_m2 += qs_vec3_length(qs_tidy_area_vector(tidy, i));
+    }
+    for (int i = 0; i < geometry->plane_count; i++)
+        geometry->planes[i].first_wall = -1;
+    for (int i = geometry->wall_count - 1; i >= 0; i--) {
+        qs_wall *wall = &geometry->walls[i];
+        qs_plane *plane = &geometry->planes[wall->plane];
+        wall->normal = plane->normal;
+        wall->offset = plane->offset;
+        wall->next_on_plane = plane->first_wall;
+        plane->first_wall = i;
+    }
+}
+
+bool qs_tidy_find_walls(qs_tidy *tidy)
+{
+    qs_geometry *geometry = tidy->geometry;
+    int *sets = qs_sets_new(tidy->triangle_count, tidy->error);
+    if (!sets)
+        return false;
+    join_neighbours(tidy, sets);
+    for (int i = 0; i < tidy->triangle_count; i++) {
+        int first = qs_set_root(sets, i);
+        tidy->triangles[i].wall = first == i ? geometry->wall_count++ : tidy->triangles[first].wall;
+        wind_about_plane(tidy, i);
+    }
+    qs_free(sets);
+    geometry->walls = qs_alloc(geometry->wall_count, sizeof(qs_wall), tidy->error);
+    if (geometry->walls)
+        describe_walls(tidy);
+    return geometry->walls != NULL;
+}
+
+typedef struct {
+    qs_tidy *tidy;
+    qs_buckets starts; /* border segments, by wall and first point */
+    bool *used;
+    int *loop;
+    size_t outline_capacity;
+} outliner;
+
+static int wall_of(const qs_tidy *tidy, int segment)
+{
+    return tidy->triangles[tidy->segments[segment].triangle].wall;
+}
+
+/* A segment that its wall continues beyond, or that an overlapping triangle has already. */
+static bool is_inner(const qs_tidy *tidy, int segment)
+{
+    const qs_segment *segments = tidy->segments;
+    for (int i = segments[segment].next_in_ring; i != segment; i = segments[i].next_in_ring)
+        if (wall_of(tidy, i) == wall_of(tidy, segment) &&
+            (segments[i].from != segments[segment].from || i < segment))
+            return true;
+    return false;
+}
+
+static uint64_t start_key(int wall, int point)
+{
+    return qs_key_with(qs_key_with(0, wall), point);
+}
+
+static int next_border(const outliner *o, int wall, int point)
+{
+    int i = qs_buckets_first(&o->starts, start_key(wall, point));
+    while (i >= 0 &&
+           (o->used[i] || o->tidy->segments[i].from != point || wall_of(o->tidy, i) != wall))
+        i = o->starts.next[i];
+    return i;
+}
+
+static bool add_outline(outliner *o, int first_segment)
+{
+    qs_tidy *tidy = o->tidy;
+    qs_geometry *geometry = tidy->geometry;
+    int wall = wall_of(tidy, first_segment), length = 0;
+    for (int s = first_segment; s >= 0; s = next_border(o, wall, tidy->segments[s].to)) {
+        o->used[s] = true;
+        o->loop[length++] = tidy->segments[s].from;
+    }
+    qs_polygon outline = {wall, geometry->corner_count, 0};
+    for (int i = 0, kept = length - 1; i < length; i++) {
+        double turn_m =
+            qs_turn_m(tidy->points[o->loop[kept]], tidy->points[o->loop[i]],
+                      tidy->points[o->loop[(i + 1) % length]], geometry->walls[wall].normal);
+        if (!(fabs(turn_m) > geometry->tolerance_m / 8))
+            continue;
+        if (!qs_tidy_add_corner(tidy, wall, o->loop[i]))
+            return false;
+        outline.corner_count++;
+        kept = i;
+    }
+    if (outline.corner_count < 3)
+        return true;
+    if (!qs_grow(&geometry->outlines, &o->outline_capacity, geometry->outline_count + 1,
+                 sizeof outline, tidy->error))
+        return false;
+    if (geometry->walls[wall].outline_count++ == 0)
+        geometry->walls[wall].first_outline = geometry->outline_count;
+    geometry->outlines[geometry->outline_count++] = outline;
+    return true;
+}
+
+bool qs_tidy_find_outlines(qs_tidy *tidy)
+{
+    int count = tidy->segment_count, border_count = 0;
+    outliner o = {.tidy = tidy};
+    qs_ranked *borders = qs_alloc(count, sizeof *borders, tidy->error);
+    o.used = qs_alloc(count, sizeof *o.used, tidy->error);
+    o.loop = qs_alloc(count, sizeof *o.loop, tidy->error);
+    bool ok = borders && o.used && o.loop && qs_buckets_init(&o.starts, count, tidy->error);
+    for (int i = 0; ok && i < count; i++) {
+        if (is_inner(tidy, i))
+            continue;
+        qs_buckets_add(&o.starts, start_key(wall_of(tidy, i), tidy->segments[i].from), i);
+        borders[border_count++] = (qs_ranked){-wall_of(tidy, i), i};
+    }
+    if (ok)
+        qs_rank(borders, border_count);
+    for (int i = 0; ok && i < border_count; i++)
+        if (!o.used[borders[i].item])
+            ok = add_outline(&o, borders[i].item) && qs_tidy_continue(tidy, i, border_count);
+    qs_buckets_clear(&o.starts);
+    qs_free(o.loop);
+    qs_free(o.used);
+    qs_free(borders);
+    return ok;
+}
