@@ -27,6 +27,7 @@ enum {
     QS_LAYOUT_MAX_CHANNELS = 64,
     QS_LAYOUT_MAX_ORDER = 3,
     QS_LAYOUT_MAX_BASIS_LENGTH = 64,
+    QS_LAYOUT_MAX_BASIS_ENTRY = 1000000,
     QS_LAYOUT_MAX_NODES = 160,
     QS_LAYOUT_MAX_TRIANGLES = 2 * QS_LAYOUT_MAX_NODES,
 };
@@ -53,8 +54,8 @@ typedef struct {
 typedef struct {
     qs_layout_kind kind;
     int channel_count;
-    int order;        /* ambisonic */
-    int basis_length; /* bases */
+    int order;                                                       /* ambisonic */
+    int basis_length;                                                /* bases */
     double angles_degrees[QS_LAYOUT_MAX_CHANNELS][2];                /* azimuth, elevation */
     float bases[QS_LAYOUT_MAX_CHANNELS][QS_LAYOUT_MAX_BASIS_LENGTH]; /* bases */
     double diffuse_weights[QS_LAYOUT_MAX_CHANNELS];
