@@ -1,0 +1,101 @@
+#include "render/partials.h"
+
+#include "base/memory.h"
+#include "render/mode_table.h"
+
+/* As in the resonators: a state in double precision, and a table of its pole's powers. */
+struct qs_sounding_partial {
+    float re[QS_MODE_BLOCK], im[QS_MODE_BLOCK];
+    double state[2], block_step[2];
+    double final_energy;
+    int frames_to_wait, frame;
+    qs_partial given;
+};
+
+typedef struct qs_sounding_partial sounding_partial;
+
+static double energy(const sounding_partial *partial)
+{
+    return partial->state[0] * partial->state[0] + partial->state[1] * partial->state[1];
+}
+
+static sounding_partial *quietest(const qs_partials *partials)
+{
+    sounding_partial *found = partials->sounding;
+    for (size_t i = 1; i < partials->count; i++)
+        if (energy(&partials->sounding[i]) < energy(found))
+            found = &partials->sounding[i];
+    return found;
+}
+
+static void prepare(sounding_partial *sounding, qs_partial partial, double rate_hz)
+{
+    double amplitude = partial.frequency_hz <= rate_hz / 2 ? partial.amplitude : 0;
+    qs_pole_powers(partial.frequency_hz, partial.t60_ms, rate_hz, QS_MODE_BLOCK, sounding->re,
+                   sounding->im, sounding->block_step);
+    sounding->state[0] = amplitude * cos(partial.phase);
+    sounding->state[1] = amplitude * sin(partial.phase);
+    sounding->final_energy = 1e-12 * energy(sounding);
+    sounding->frames_to_wait = (int)lround(partial.delay_ms * rate_hz / 1000);
+    sounding->frame = 0;
+    sounding->given = partial;
+}
+
+bool qs_partials_add(qs_partials *partials, const qs_partial *partial, double rate_hz,
+                     qs_error *error)
+{
+    if (partial->amplitude == 0)
+        return true;
+    bool full = partials->count == QS_MAX_PARTIALS;
+    if (!full && !qs_grow(&partials->sounding, &partials->capacity, partials->count + 1,
+                          sizeof *partials->sounding, error))
+        return false;
+    prepare(full ? quietest(partials) : &partials->sounding[partials->count++], *partial, rate_hz);
+    return true;
+}
+
+void qs_partials_change_rate(qs_partials *partials, double rate_hz)
+{
+    for (size_t i = 0; i < partials->count; i++)
+        prepare(&partials->sounding[i], partials->sounding[i].given, rate_hz);
+}
+
+/* False once the partial has ended. */
+static bool run_partial(sounding_partial *partial, float *restrict output, int frames)
+{
+    int waited = QS_MIN(frames, partial->frames_to_wait);
+    partial->frames_to_wait -= waited;
+    for (int at = waited, count = 0; at < frames; at += count) {
+        count = QS_MIN(frames - at, QS_MODE_BLOCK - partial->frame);
+        double re = partial->state[0];
+        double im = partial->state[1];
+        for (int i = 0; i < count; i++)
+            output[at + i] += (float)re * partial->re[partial->frame + i] -
+                              (float)im * partial->im[partial->frame + i];
+        partial->frame = (partial->frame + count) % QS_MODE_BLOCK;
+        if (partial->frame != 0)
+            continue;
+        partial->state[0] = re * partial->block_step[0] - im * partial->block_step[1];
+        partial->state[1] = re * partial->block_step[1] + im * partial->block_step[0];
+        if (energy(partial) <= partial->final_energy)
+            return false;
+    }
+    return true;
+}
+
+void qs_partials_run(qs_partials *partials, float *const *outputs, int frames)
+{
+    for (size_t i = 0; i < partials->count;) {
+        sounding_partial *partial = &partials->sounding[i];
+        if (run_partial(partial, outputs[partial->given.channel], frames))
+            i++;
+        else
+            *partial = partials->sounding[--partials->count];
+    }
+}
+
+void qs_partials_clear(qs_partials *partials)
+{
+    qs_free(partials->sounding);
+    *partials = (qs_partials){0};
+}

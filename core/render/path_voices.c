@@ -1,0 +1,316 @@
+#include "render/path_voices.h"
+
+#include "base/memory.h"
+#include "render/path_mix.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Fading voices included. */
+enum { MAX_VOICES = 500000 };
+
+typedef struct {
+    uint64_t chain_hash;
+    uint32_t voice;
+    uint32_t previous; /* 1 + the voice that had this chain in the set before, or 0 */
+} chain_entry;
+
+/* The newest set's paths come first, in its order; fading voices follow. */
+typedef struct {
+    qs_path_voice *voices;
+    float *values;
+    chain_entry *chains; /* of the newest set's paths, sorted */
+    size_t count, path_count;
+    size_t voice_capacity, value_capacity, chain_capacity;
+} generation;
+
+struct qs_path_voices {
+    qs_band_filter *filter;
+    qs_path_mix mix;
+    qs_path_mix_kernel *kernel;
+    double samples_per_ms;
+    int value_count; /* channels and buses */
+    generation now, spare;
+    int frames_to_ramp_end; /* of the ramp that ends first; 0 when all rest */
+    bool released;
+    int frames_to_finish;
+};
+
+qs_path_voices *qs_path_voices_new(const qs_path_set *set, int channels, double rate_hz,
+                                   qs_simd_level level, qs_error *error)
+{
+    qs_path_voices *voices = qs_alloc(1, sizeof *voices, error);
+    if (!voices)
+        return NULL;
+    voices->kernel = QS_SIMD_PICK(qs_path_mix_run, level);
+    voices->samples_per_ms = rate_hz / 1000;
+    voices->filter = qs_band_filter_new(set->bands_hz, set->band_count, channels, rate_hz, error);
+    if (voices->filter) {
+        int buses = qs_band_filter_bus_count(voices->filter);
+        voices->value_count = channels + buses;
+        voices->mix =
+            (qs_path_mix){channels, buses, qs_alloc(channels * buses, sizeof(qs_bus), error)};
+    }
+    if (voices->mix.buses)
+        return voices;
+    qs_path_voices_free(voices);
+    return NULL;
+}
+
+static void free_generation(generation *g)
+{
+    qs_free(g->voices);
+    qs_free(g->values);
+    qs_free(g->chains);
+}
+
+void qs_path_voices_free(qs_path_voices *voices)
+{
+    if (!voices)
+        return;
+    qs_band_filter_free(voices->filter);
+    qs_free(voices->mix.buses);
+    free_generation(&voices->now);
+    free_generation(&voices->spare);
+    qs_free(voices);
+}
+
+bool qs_path_voices_suit(const qs_path_voices *voices, const qs_path_set *set)
+{
+    return qs_band_filter_has_bands(voices->filter, set->bands_hz, set->band_count);
+}
+
+static uint64_t hash_chain(const int32_t *chain, int order)
+{
+    uint64_t hash = (uint64_t)order;
+    for (int i = 0; i < order; i++) {
+        hash = (hash + 1 + (uint32_t)chain[i]) * UINT64_C(0x9e3779b97f4a7c15);
+        hash ^= hash >> 29;
+    }
+    return hash;
+}
+
+static int by_chain(const void *left, const void *right)
+{
+    const chain_entry *a = left;
+    const chain_entry *b = right;
+    if (a->chain_hash != b->chain_hash)
+        return a->chain_hash < b->chain_hash ? -1 : 1;
+    return (a->voice > b->voice) - (a->voice < b->voice);
+}
+
+/* Pairs paths with the old voices of the same chain. Repeats of a chain pair off in order. */
+static void match_chains(const qs_path_set *set, const generation *old, chain_entry *chains)
+{
+    for (uint32_t i = 0; i < set->count; i++) {
+        const qs_path *path = &set->paths[i];
+        chains[i] = (chain_entry){hash_chain(qs_path_chain(set, path), path->order), i, 0};
+    }
+    qsort(chains, set->count, sizeof *chains, by_chain);
+    for (size_t i = 0, at = 0; i < set->count; i++) {
+        while (at < old->path_count && old->chains[at].chain_hash < chains[i].chain_hash)
+            at++;
+        if (at < old->path_count && old->chains[at].chain_hash == chains[i].chain_hash)
+            chains[i].previous = 1 + old->chains[at++].voice;
+    }
+}
+
+static qs_path_voice *append_voice(const qs_path_voices *voices, generation *g)
+{
+    float *values = g->values + 2 * g->count * (size_t)voices->value_count;
+    memset(values, 0, 2 * sizeof *values * (size_t)voices->value_count);
+    g->voices[g->count] =
+        (qs_path_voice){.targets = values, .offsets = values + voices->value_count};
+    return &g->voices[g->count++];
+}
+
+static void start_ramp(qs_path_voice *voice, int frames)
+{
+    qs_ramp_to(&voice->remaining, 1, 0);
+    qs_ramp_to(&voice->remaining, 0, frames);
+}
+
+static double present_delay(const qs_path_voice *voice)
+{
+    return voice->delay_target + qs_ramp_value(&voice->remaining) * voice->delay_offset;
+}
+
+static void fade_in(const qs_path_voices *voices, qs_path_voice *voice, int frames)
+{
+    for (int channel = 0; channel < voices->mix.channels; channel++)
+        voice->offsets[channel] = -voice->targets[channel];
+    start_ramp(voice, frames);
+}
+
+/* Starts `voice` from where `old` is now. False if that is too far to glide. */
+static bool glide(const qs_path_voices *voices, qs_path_voice *voice, const qs_path_voice *old,
+                  const qs_path_timing *timing)
+{
+    double offset = present_delay(old) - voice->delay_target;
+    if (fabs(voice->delay_target - old->delay_target) > timing->jump_samples ||
+        fabs(offset) > QS_LINE_MAX_SLOPE * timing->glide_frames)
+        return false;
+    float remaining = (float)qs_ramp_value(&old->remaining);
+    for (int i = 0; i < voices->value_count; i++) {
+        voice->offsets[i] = old->targets[i] - voice->targets[i] + remaining * old->offsets[i];
+        voice->weights_move |= i >= voices->mix.channels && voice->offsets[i] != 0;
+    }
+    voice->delay_offset = offset;
+    voice->coloured |= old->coloured;
+    start_ramp(voice, timing->glide_frames);
+    return true;
+}
+
+/* The voice keeps its present colour and, while its glide lasts, its speed. */
+static void fade_out(const qs_path_voices *voices, qs_path_voice *voice, int frames)
+{
+    double remaining = qs_ramp_value(&voice->remaining);
+    double delay = present_delay(voice);
+    bool audible = false;
+    for (int i = 0; i < voices->value_count; i++) {
+        float value = voice->targets[i] + (float)remaining * voice->offsets[i];
+        bool is_gain = i < voices->mix.channels;
+        voice->targets[i] = is_gain ? 0 : value;
+        voice->offsets[i] = is_gain ? value : 0;
+        audible |= is_gain && fabsf(value) > 1e-9F;
+    }
+    voice->delay_offset *= fmin(remaining, -voice->remaining.step * frames);
+    voice->delay_target = fmax(delay - voice->delay_offset, 0);
+    voice->weights_move = false;
+    voice->fading_out = true;
+    start_ramp(voice, audible ? frames : 0);
+}
+
+static void keep_fading(const qs_path_voices *voices, generation *g, const qs_path_voice *old,
+                        int frames)
+{
+    qs_path_voice *voice = append_voice(voices, g);
+    float *values = voice->targets;
+    memcpy(values, old->targets, 2 * sizeof *values * (size_t)voices->value_count);
+    *voice = *old;
+    voice->targets = values;
+    voice->offsets = values + voices->value_count;
+    if (!voice->fading_out)
+        fade_out(voices, voice, frames);
+}
+
+/* Moves every ramp on, and drops the voices that have faded. */
+static void advance(qs_path_voices *voices, int frames)
+{
+    generation *g = &voices->now;
+    size_t kept = 0;
+    int soonest = 0;
+    for (size_t i = 0; i < g->count; i++) {
+        qs_path_voice *voice = &g->voices[i];
+        qs_ramp_advance(&voice->remaining, frames);
+        int left = voice->remaining.frames_left;
+        if (left > 0)
+            soonest = soonest ? QS_MIN(soonest, left) : left;
+        else if (voice->fading_out)
+            continue;
+        else
+            voice->coloured = voice->target_coloured;
+        if (kept++ != i)
+            g->voices[kept - 1] = *voice;
+    }
+    g->count = kept;
+    voices->frames_to_ramp_end = soonest;
+}
+
+static bool reserve(const qs_path_voices *voices, generation *g, size_t paths, qs_error *error)
+{
+    size_t count = paths + voices->now.count;
+    if (count > MAX_VOICES)
+        return qs_fail(error, "sets come too fast: %d paths may sound or fade at once", MAX_VOICES);
+    size_t values = 2 * count * (size_t)voices->value_count;
+    return qs_grow(&g->voices, &g->voice_capacity, count, sizeof *g->voices, error) &&
+           qs_grow(&g->values, &g->value_capacity, values, sizeof *g->values, error) &&
+           qs_grow(&g->chains, &g->chain_capacity, paths + 1, sizeof *g->chains, error);
+}
+
+static void aim(const qs_path_voices *voices, qs_path_voice *voice, const qs_path_set *set,
+                const qs_path *path, const qs_layout *layout)
+{
+    voice->delay_target = path->delay_ms * voices->samples_per_ms;
+    qs_layout_gains(layout, path->direction, voice->targets);
+    voice->coloured = voice->target_coloured = qs_band_filter_weights(
+        voices->filter, qs_path_gains(set, path), voice->targets + voices->mix.channels);
+}
+
+bool qs_path_voices_play(qs_path_voices *voices, const qs_path_set *set, const qs_layout *layout,
+                         const qs_path_timing *timing, qs_error *error)
+{
+    if (!reserve(voices, &voices->spare, set->count, error))
+        return false;
+    generation old = voices->now;
+    generation next = voices->spare;
+    next.count = 0;
+    next.path_count = set->count;
+    for (size_t i = 0; i < set->count; i++)
+        aim(voices, append_voice(voices, &next), set, &set->paths[i], layout);
+    match_chains(set, &old, next.chains);
+    for (size_t i = 0; i < set->count; i++) {
+        const chain_entry *entry = &next.chains[i];
+        qs_path_voice *voice = &next.voices[entry->voice];
+        if (entry->previous && glide(voices, voice, &old.voices[entry->previous - 1], timing))
+            old.voices[entry->previous - 1].targets = NULL; /* taken over */
+        else
+            fade_in(voices, voice, timing->fade_frames);
+    }
+    for (size_t i = 0; i < old.count && timing->fade_frames > 0; i++)
+        if (old.voices[i].targets)
+            keep_fading(voices, &next, &old.voices[i], timing->fade_frames);
+    voices->now = next;
+    voices->spare = old;
+    advance(voices, 0);
+    return true;
+}
+
+void qs_path_voices_release(qs_path_voices *voices, int fade_frames)
+{
+    int longest = fade_frames;
+    for (size_t i = 0; i < voices->now.count; i++) {
+        qs_path_voice *voice = &voices->now.voices[i];
+        if (!voice->fading_out)
+            fade_out(voices, voice, fade_frames);
+        longest = QS_MAX(longest, voice->remaining.frames_left);
+    }
+    voices->now.path_count = 0;
+    voices->released = true;
+    voices->frames_to_finish = longest + qs_band_filter_ring_frames(voices->filter);
+    advance(voices, 0);
+}
+
+bool qs_path_voices_finished(const qs_path_voices *voices)
+{
+    return voices->released && voices->frames_to_finish == 0;
+}
+
+int qs_path_voices_steady_frames(const qs_path_voices *voices, int frames)
+{
+    int limit = voices->frames_to_ramp_end ? voices->frames_to_ramp_end : voices->frames_to_finish;
+    return limit ? QS_MIN(frames, limit) : frames;
+}
+
+void qs_path_voices_run(qs_path_voices *voices, const qs_fractional_line *line, qs_bus *outputs,
+                        int frames)
+{
+    const qs_path_mix *mix = &voices->mix;
+    if (qs_path_voices_finished(voices))
+        return;
+    memset(mix->buses, 0, sizeof(qs_bus) * (size_t)(mix->channels * mix->bus_count));
+    if (line)
+        voices->kernel(mix, voices->now.voices, voices->now.count, line, frames);
+    for (int channel = 0; channel < mix->channels; channel++)
+        qs_band_filter_run(voices->filter, channel, mix->buses + channel * mix->bus_count,
+                           outputs[channel], frames);
+    if (voices->frames_to_ramp_end)
+        advance(voices, frames);
+    if (voices->released)
+        voices->frames_to_finish -= frames;
+}
+
+void qs_path_voices_clear(qs_path_voices *voices)
+{
+    qs_band_filter_clear(voices->filter);
+}
