@@ -1,0 +1,246 @@
+#include "qreverb/cascade.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+
+#include <string.h>
+
+/* The cascade's gain below about 2 Hz is up to 110 dB, and every crossfade leaks a little there. So
+ * a filter at the input is not enough: the offset is drained before it can grow. */
+#define BLOCKER_HZ 5.0
+
+enum { SLOTS_PER_GROUP = QS_STATES_PER_GROUP * QS_QREVERB_MAX_SUBSTATES, CHUNKS_PER_SWEEP = 16 };
+
+struct qs_slab {
+    qs_slab *next;
+    qs_page *pages;
+    size_t page_count;
+    qs_comb *tables; /* two of `capacity` combs each; NULL once a later slab's are in use */
+    int capacity;
+};
+
+qs_slab *qs_slab_new(size_t pages, size_t earlier_pages, qs_error *error)
+{
+    qs_slab *slab = qs_alloc(1, sizeof *slab, error);
+    if (!slab)
+        return NULL;
+    slab->page_count = pages;
+    slab->capacity = (int)(pages + earlier_pages); /* a comb holds at least one page */
+    slab->pages = qs_alloc(pages, sizeof *slab->pages, error);
+    if (slab->pages)
+        slab->tables = qs_alloc(2 * (size_t)slab->capacity, sizeof *slab->tables, error);
+    if (!slab->tables) {
+        qs_slab_free(slab);
+        return NULL;
+    }
+    for (size_t i = 1; i < pages; i++)
+        slab->pages[i - 1].next = &slab->pages[i];
+    return slab;
+}
+
+void qs_slab_free(qs_slab *slab)
+{
+    while (slab) {
+        qs_slab *next = slab->next;
+        qs_free(slab->pages);
+        qs_free(slab->tables);
+        qs_free(slab);
+        slab = next;
+    }
+}
+
+float qs_blocker_leak(double cutoff_hz, double rate_hz)
+{
+    return (float)-expm1(-QS_TWO_PI * QS_BLOCKER_STRIDE * cutoff_hz / rate_hz);
+}
+
+void qs_comb_cascade_init(qs_comb_cascade *cascade, double rate_hz, qs_simd_level level)
+{
+    qs_slab_free(cascade->slabs);
+    memset(cascade, 0, sizeof *cascade);
+    cascade->leak = qs_blocker_leak(BLOCKER_HZ, rate_hz);
+    cascade->run_combs = QS_SIMD_PICK(qs_combs_run, level);
+    cascade->run_blocker = QS_SIMD_PICK(qs_blocker_run, level);
+}
+
+void qs_comb_cascade_add_slab(qs_comb_cascade *cascade, qs_slab *slab)
+{
+    if (cascade->slabs) {
+        memcpy(slab->tables, cascade->combs, (size_t)cascade->count * sizeof(qs_comb));
+        qs_free(cascade->slabs->tables);
+        cascade->slabs->tables = NULL;
+    }
+    cascade->combs = slab->tables;
+    cascade->planned = slab->tables + slab->capacity;
+    cascade->capacity = slab->capacity;
+    slab->next = cascade->slabs;
+    cascade->slabs = slab;
+    cascade->pages += slab->page_count;
+    cascade->pages_missed = 0;
+    qs_pages_prepend(&cascade->spare, (qs_pages){slab->pages, slab->pages + slab->page_count - 1});
+}
+
+/* Drops the spent combs, and finds where each group ends. */
+static void sweep(qs_comb_cascade *cascade)
+{
+    int kept = 0;
+    cascade->groups = cascade->closing_combs = 0;
+    for (int i = 0; i < cascade->count; i++) {
+        const qs_comb *comb = &cascade->combs[i];
+        if (qs_comb_is_spent(comb))
+            continue;
+        while (cascade->groups <= comb->slot / SLOTS_PER_GROUP)
+            cascade->group_end[cascade->groups++] = kept;
+        cascade->closing_combs += !qs_comb_is_open(comb);
+        if (kept != i)
+            cascade->combs[kept] = *comb;
+        cascade->group_end[cascade->groups - 1] = ++kept;
+    }
+    cascade->count = kept;
+    cascade->chunks_to_sweep = CHUNKS_PER_SWEEP;
+}
+
+void qs_comb_cascade_clear(qs_comb_cascade *cascade)
+{
+    for (int i = 0; i < cascade->count; i++)
+        qs_comb_discard(&cascade->combs[i], &cascade->spare);
+    cascade->count = 0;
+    sweep(cascade);
+    memset(cascade->blockers, 0, (size_t)cascade->busy_groups * sizeof *cascade->blockers);
+    memset(cascade->blocker_busy, 0, sizeof cascade->blocker_busy);
+    cascade->busy_groups = 0;
+}
+
+static qs_comb design(const qs_draw *draw, const qs_reflection *reflection, double gain_scale,
+                      qs_topology topology, int slot)
+{
+    return qs_comb_design(reflection->delay_ms * draw->rate_hz / 1000,
+                          reflection->gain * gain_scale, topology == QS_TOPOLOGY_CASCADE, slot);
+}
+
+size_t qs_comb_cascade_pages_for(const qs_draw *draw)
+{
+    size_t pages = 0;
+    for (int state = 0; state < draw->shape.states; state++) {
+        qs_reflection reflections[QS_QREVERB_MAX_SUBSTATES];
+        int count = qs_draw_reflections(draw, state, reflections);
+        for (int i = 0; i < count; i++)
+            pages += (size_t)qs_pages_for(
+                design(draw, &reflections[i], 1, QS_TOPOLOGY_CASCADE, 0).ring_chunks);
+    }
+    return pages;
+}
+
+/* Merges the running combs with the wanted ones, slot by slot. */
+typedef struct {
+    qs_comb_cascade *cascade;
+    int taken, fade_chunks;
+} merger;
+
+static void plan_comb(qs_comb_cascade *cascade, const qs_comb *comb)
+{
+    if (cascade->planned_count < cascade->capacity)
+        cascade->planned[cascade->planned_count] = *comb;
+    cascade->planned_count++;
+}
+
+/* Carries over the combs up to `wanted`'s slot, closing all but one that already is `wanted`, and
+ * tells whether there was one. NULL carries over and closes all the rest. */
+static bool carry_over(merger *merge, const qs_comb *wanted)
+{
+    qs_comb_cascade *cascade = merge->cascade;
+    bool found = false;
+    for (; merge->taken < cascade->count; merge->taken++) {
+        qs_comb comb = cascade->combs[merge->taken];
+        if (wanted && comb.slot > wanted->slot)
+            break;
+        if (wanted && comb.slot == wanted->slot && qs_comb_is_open(&comb) &&
+            qs_comb_same_design(&comb, wanted))
+            found = true;
+        else
+            qs_comb_close(&comb, merge->fade_chunks);
+        if (!qs_comb_is_spent(&comb))
+            plan_comb(cascade, &comb);
+    }
+    return found;
+}
+
+bool qs_comb_cascade_plan(qs_comb_cascade *cascade, const qs_draw *draw, double gain_scale,
+                          qs_topology topology, int fade_chunks)
+{
+    merger merge = {cascade, 0, fade_chunks};
+    cascade->planned_count = 0;
+    for (int state = 0; state < draw->shape.states; state++) {
+        qs_reflection reflections[QS_QREVERB_MAX_SUBSTATES];
+        int count = qs_draw_reflections(draw, state, reflections);
+        for (int i = 0; i < count; i++) {
+            qs_comb wanted = design(draw, &reflections[i], gain_scale, topology,
+                                    state * QS_QREVERB_MAX_SUBSTATES + i);
+            wanted.fading_in = fade_chunks > 0;
+            if (!carry_over(&merge, &wanted))
+                plan_comb(cascade, &wanted);
+        }
+    }
+    carry_over(&merge, NULL);
+
+    size_t needed = (size_t)cascade->planned_count;
+    if (cascade->planned_count <= cascade->capacity)
+        needed = qs_forecast_peak(&cascade->forecast, cascade->planned, cascade->planned_count);
+    bool fits = needed <= cascade->pages;
+    cascade->pages_missed = fits || cascade->closing_combs ? 0 : needed;
+    return fits;
+}
+
+void qs_comb_cascade_commit(qs_comb_cascade *cascade)
+{
+    qs_comb *combs = cascade->planned;
+    cascade->planned = cascade->combs;
+    cascade->combs = combs;
+    cascade->count = cascade->planned_count;
+    for (int i = 0; i < cascade->count; i++)
+        if (qs_comb_is_open(&combs[i]) && !combs[i].page)
+            qs_comb_start(&combs[i], &cascade->spare);
+    sweep(cascade);
+}
+
+void qs_comb_cascade_end_fade(qs_comb_cascade *cascade)
+{
+    for (int i = 0; i < cascade->count; i++) {
+        cascade->combs[i].fading_in = false;
+        if (!qs_comb_is_open(&cascade->combs[i]))
+            qs_comb_close(&cascade->combs[i], 0);
+    }
+}
+
+/* A blocker that is no longer needed runs on with no input until it has nothing left to take. */
+static void block_group(qs_comb_cascade *cascade, int group, bool needed, const qs_comb_pass *pass)
+{
+    qs_blocker *blocker = &cascade->blockers[group];
+    if (!needed && !cascade->blocker_busy[group])
+        return;
+    cascade->run_blocker(blocker, cascade->leak, needed, pass->input, pass->signal, pass->span);
+    bool idle = !needed && pass->span.to == QS_CHUNK && fabsf(blocker->offset[0]) < 1e-12F;
+    cascade->blocker_busy[group] = !idle;
+    if (idle)
+        memset(blocker, 0, sizeof *blocker);
+}
+
+void qs_comb_cascade_run(qs_comb_cascade *cascade, const float *input, float *output, qs_span span,
+                         const qs_crossfade *fade, bool block_offset)
+{
+    qs_comb_pass pass = {span, input, output, fade, &cascade->spare};
+    memcpy(output + span.from, input + span.from, (size_t)(span.to - span.from) * sizeof *output);
+    int groups = QS_MAX(cascade->groups, cascade->busy_groups), start = 0;
+    cascade->busy_groups = 0;
+    for (int group = 0; group < groups; group++) {
+        if (group < cascade->groups) {
+            cascade->run_combs(cascade->combs + start, cascade->group_end[group] - start, &pass);
+            start = cascade->group_end[group];
+        }
+        block_group(cascade, group, block_offset && group < cascade->groups, &pass);
+        if (cascade->blocker_busy[group])
+            cascade->busy_groups = group + 1;
+    }
+    if (span.to == QS_CHUNK && cascade->closing_combs && --cascade->chunks_to_sweep == 0)
+        sweep(cascade);
+}

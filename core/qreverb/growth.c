@@ -1,0 +1,108 @@
+/* How much memory the delay lines get, and when. */
+#include "qreverb/state.h"
+
+#include "base/numbers.h"
+
+/* Enough for any likely draw of this shape while a slider moves: overlapping crossfades hold up to
+ * a third more than still combs, and draws vary less the more states they have. */
+static double pages_for_shape(const qs_shape *shape, double rate_hz)
+{
+    double reflections = qs_expected_reflections(shape);
+    double pages_each = qs_expected_delay_ms(shape) * rate_hz / (1000 * QS_PAGE_FRAMES);
+    return reflections * (pages_each * (1.3 + 3 / sqrt(shape->states)) + 3);
+}
+
+bool qs_qreverb_check_memory(const qs_qreverb_settings *settings, double rate_hz, qs_error *error)
+{
+    double megabytes = 0;
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_shape shape = qs_qreverb_shape(settings, side);
+        megabytes += pages_for_shape(&shape, rate_hz) * sizeof(qs_page) / (1 << 20);
+    }
+    if (megabytes > QS_QREVERB_MAX_MB)
+        return qs_fail(
+            error,
+            "%d states of %d substates with these delays need %.0f MB at %g Hz; up to %d "
+            "MB are allowed",
+            settings->left.states, settings->left.substates, megabytes, rate_hz, QS_QREVERB_MAX_MB);
+    return true;
+}
+
+bool qs_qreverb_plan_growth(const qs_qreverb *reverb, qs_qreverb_growth *growth)
+{
+    *growth = (qs_qreverb_growth){0};
+    if (!qs_qreverb_check_memory(&reverb->settings, reverb->rate_hz, NULL))
+        return false;
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        const qs_qreverb_channel *channel = &reverb->channels[side];
+        size_t have = channel->cascade.pages;
+        size_t for_shape = (size_t)pages_for_shape(&channel->draw.shape, reverb->rate_hz);
+        size_t for_draw = qs_comb_cascade_pages_for(&channel->draw) * 9 / 8;
+        size_t wanted = QS_MAX(QS_MAX(for_shape, for_draw), channel->cascade.pages_missed);
+        growth->earlier_pages[side] = have;
+        /* A slider's many small steps make few allocations. */
+        growth->pages[side] = wanted > have ? QS_MAX(wanted - have, have / 8) : 0;
+    }
+    return growth->pages[QS_LEFT] || growth->pages[QS_RIGHT];
+}
+
+bool qs_qreverb_growth_allocate(qs_qreverb_growth *growth, qs_error *error)
+{
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        if (!growth->pages[side])
+            continue;
+        growth->slabs[side] = qs_slab_new(growth->pages[side], growth->earlier_pages[side], error);
+        if (!growth->slabs[side]) {
+            qs_qreverb_growth_discard(growth);
+            return false;
+        }
+    }
+    return true;
+}
+
+void qs_qreverb_grow(qs_qreverb *reverb, qs_qreverb_growth *growth)
+{
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_comb_cascade *cascade = &reverb->channels[side].cascade;
+        /* Otherwise another growth has overtaken this one. */
+        if (growth->slabs[side] && growth->earlier_pages[side] == cascade->pages) {
+            qs_comb_cascade_add_slab(cascade, growth->slabs[side]);
+            growth->slabs[side] = NULL;
+        }
+    }
+    if (reverb->untouched)
+        qs_qreverb_empty(reverb);
+}
+
+void qs_qreverb_growth_discard(qs_qreverb_growth *growth)
+{
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_slab_free(growth->slabs[side]);
+        growth->slabs[side] = NULL;
+    }
+}
+
+bool qs_qreverb_reserve(qs_qreverb *reverb, qs_error *error)
+{
+    qs_qreverb_growth growth;
+    if (!qs_qreverb_plan_growth(reverb, &growth))
+        return qs_qreverb_check_memory(&reverb->settings, reverb->rate_hz, error);
+    if (!qs_qreverb_growth_allocate(&growth, error))
+        return false;
+    qs_qreverb_grow(reverb, &growth);
+    return true;
+}
+
+bool qs_qreverb_is_starved(const qs_qreverb *reverb)
+{
+    return reverb->channels[QS_LEFT].cascade.pages_missed ||
+           reverb->channels[QS_RIGHT].cascade.pages_missed;
+}
+
+size_t qs_qreverb_bytes(const qs_qreverb *reverb)
+{
+    size_t bytes = sizeof *reverb;
+    for (qs_side side = 0; side < QS_SIDES; side++)
+        bytes += reverb->channels[side].cascade.pages * (sizeof(qs_page) + 2 * sizeof(qs_comb));
+    return bytes;
+}

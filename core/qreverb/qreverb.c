@@ -1,0 +1,208 @@
+/* The reverb's controls. */
+#include "qreverb/state.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+
+#include <string.h>
+
+#define INPUT_POLE_HZ 12.0
+
+static int ramp_frames(const qs_qreverb *reverb)
+{
+    return (int)(QS_RAMP_MS * reverb->rate_hz / 1000);
+}
+
+static void steer_gains(qs_qreverb *reverb)
+{
+    int frames = reverb->untouched ? 0 : ramp_frames(reverb);
+    qs_ramp_to(&reverb->wet, reverb->settings.wet, frames);
+    qs_ramp_to(&reverb->dry, reverb->settings.dry, frames);
+    qs_ramp_to(&reverb->raw, reverb->settings.raw, frames);
+}
+
+static void request(qs_qreverb *reverb, qs_change change)
+{
+    reverb->change = QS_MAX(reverb->change, change);
+    if (reverb->untouched)
+        qs_qreverb_empty(reverb);
+}
+
+void qs_qreverb_empty(qs_qreverb *reverb)
+{
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_qreverb_channel *channel = &reverb->channels[side];
+        qs_comb_cascade_clear(&channel->cascade);
+        memset(channel->input_poles, 0, sizeof channel->input_poles);
+    }
+    reverb->position = reverb->chunks_to_wait = 0;
+    reverb->untouched = true;
+    reverb->overflowed = reverb->fading = false;
+    reverb->change = QS_CHANGE_DRAW;
+    steer_gains(reverb);
+}
+
+void qs_qreverb_clear(qs_qreverb *reverb)
+{
+    qs_qreverb_empty(reverb);
+    qs_qreverb_resume(reverb);
+}
+
+void qs_qreverb_set_rate(qs_qreverb *reverb, double rate_hz)
+{
+    if (rate_hz == reverb->rate_hz)
+        return;
+    reverb->rate_hz = rate_hz;
+    reverb->input_leak = qs_blocker_leak(INPUT_POLE_HZ, rate_hz);
+    reverb->onsets = qs_onset_finder_start(1000 * QS_CHUNK / rate_hz);
+    reverb->release_frames_left = 0;
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_qreverb_channel *channel = &reverb->channels[side];
+        channel->draw.rate_hz = rate_hz;
+        channel->old_wet_gain = channel->wet_gain = 1;
+        qs_comb_cascade_init(&channel->cascade, rate_hz, reverb->simd);
+    }
+    qs_qreverb_empty(reverb);
+}
+
+double qs_qreverb_rate(const qs_qreverb *reverb)
+{
+    return reverb->rate_hz;
+}
+
+static void adopt(qs_qreverb *reverb, const qs_qreverb_settings *settings)
+{
+    reverb->settings = *settings;
+    reverb->trigger_level = qs_db_to_gain(settings->trigger_db);
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_shape shape = qs_qreverb_shape(settings, side);
+        qs_draw_reshape(&reverb->channels[side].draw, &shape);
+    }
+    steer_gains(reverb);
+    request(reverb, QS_CHANGE_SHAPE);
+}
+
+qs_qreverb *qs_qreverb_new(double rate_hz, qs_simd_level level, qs_error *error)
+{
+    qs_qreverb *reverb = qs_alloc(1, sizeof *reverb, error);
+    if (!reverb)
+        return NULL;
+    reverb->simd = level;
+    reverb->input_gate.target = reverb->output_gate.target = 1;
+    qs_qreverb_set_rate(reverb, rate_hz);
+    qs_qreverb_select(reverb, 0, 0);
+    qs_qreverb_settings defaults = qs_qreverb_defaults();
+    adopt(reverb, &defaults);
+    return reverb;
+}
+
+qs_qreverb *qs_qreverb_copy(const qs_qreverb *reverb, qs_error *error)
+{
+    qs_qreverb *copy = qs_qreverb_new(reverb->rate_hz, reverb->simd, error);
+    if (!copy)
+        return NULL;
+    copy->seed = reverb->seed;
+    copy->draw_number = reverb->draw_number;
+    for (qs_side side = 0; side < QS_SIDES; side++)
+        copy->channels[side].draw = reverb->channels[side].draw;
+    adopt(copy, &reverb->settings);
+    return copy;
+}
+
+void qs_qreverb_free(qs_qreverb *reverb)
+{
+    if (!reverb)
+        return;
+    for (qs_side side = 0; side < QS_SIDES; side++)
+        qs_slab_free(reverb->channels[side].cascade.slabs);
+    qs_free(reverb);
+}
+
+bool qs_qreverb_configure(qs_qreverb *reverb, const qs_qreverb_settings *settings, qs_error *error)
+{
+    if (!qs_qreverb_check_memory(settings, reverb->rate_hz, error))
+        return false;
+    adopt(reverb, settings);
+    return true;
+}
+
+const qs_qreverb_settings *qs_qreverb_settings_of(const qs_qreverb *reverb)
+{
+    return &reverb->settings;
+}
+
+void qs_qreverb_select(qs_qreverb *reverb, uint32_t seed, int draw)
+{
+    reverb->seed = seed;
+    reverb->draw_number = draw;
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_qreverb_channel *channel = &reverb->channels[side];
+        qs_draw_start(&channel->draw, seed, draw, side);
+        channel->states_due = channel->next_state = 0;
+    }
+    request(reverb, QS_CHANGE_DRAW);
+}
+
+void qs_qreverb_redraw(qs_qreverb *reverb)
+{
+    qs_qreverb_select(reverb, reverb->seed, (reverb->draw_number + 1) % (QS_QREVERB_MAX_DRAW + 1));
+}
+
+int qs_qreverb_draw_number(const qs_qreverb *reverb)
+{
+    return reverb->draw_number;
+}
+
+void qs_qreverb_visit(const qs_qreverb *reverb, qs_reflection_visitor *visit, void *context)
+{
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        const qs_draw *draw = &reverb->channels[side].draw;
+        double scale =
+            reverb->settings.raw ? 1 : qs_level_of(draw, reverb->settings.topology).restraint;
+        for (int state = 0; state < draw->shape.states; state++) {
+            qs_reflection reflections[QS_QREVERB_MAX_SUBSTATES];
+            int count = qs_draw_reflections(draw, state, reflections);
+            for (int i = 0; i < count; i++) {
+                reflections[i].gain *= scale;
+                visit(context, side, state + 1, &reflections[i]);
+            }
+        }
+    }
+}
+
+double qs_cosine_fade(double remaining, double length)
+{
+    return remaining >= length ? 1 : 0.5 + 0.5 * cos(QS_PI * (length - remaining) / length);
+}
+
+double qs_qreverb_release_gain(const qs_qreverb *reverb)
+{
+    return qs_cosine_fade((double)reverb->release_frames_left, (double)reverb->release_fade_frames);
+}
+
+void qs_qreverb_release(qs_qreverb *reverb)
+{
+    if (reverb->released)
+        return;
+    int64_t shortest = QS_MAX(ramp_frames(reverb), 1);
+    int64_t tail = llround(reverb->settings.tail_ms * reverb->rate_hz / 1000);
+    int64_t fade = llround(reverb->settings.fade_ms * reverb->rate_hz / 1000);
+    reverb->released = true;
+    reverb->release_frames_left = QS_MAX(tail, shortest);
+    reverb->release_fade_frames = QS_MAX(QS_MIN(fade, tail), shortest);
+    qs_ramp_to(&reverb->input_gate, 0, reverb->untouched ? 0 : ramp_frames(reverb));
+}
+
+void qs_qreverb_resume(qs_qreverb *reverb)
+{
+    if (!reverb->released)
+        return;
+    /* From complete silence it opens at once, so that a hit sent with the message is whole. */
+    bool silent = reverb->untouched && reverb->input_peak == 0 && reverb->onsets.recent < 1e-5;
+    int frames = silent ? 0 : ramp_frames(reverb);
+    qs_ramp_to(&reverb->output_gate,
+               qs_ramp_value(&reverb->output_gate) * qs_qreverb_release_gain(reverb), 0);
+    qs_ramp_to(&reverb->output_gate, 1, frames);
+    qs_ramp_to(&reverb->input_gate, 1, frames);
+    reverb->released = false;
+}

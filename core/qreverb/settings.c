@@ -1,0 +1,109 @@
+#include "qreverb/settings.h"
+
+#define REAL(field) QS_REAL(qs_qreverb_settings, field)
+#define WHOLE(field) QS_WHOLE(qs_qreverb_settings, field)
+
+/* The rows that both channels have: name, field and its kind, unit, range, default, help. The
+ * counts come last, so that a dump of many short delays does not pass through many long ones. */
+#define SHAPE_ROWS(ROW)                                                                            \
+    ROW("mean", REAL, mean_ms, "ms", 0, 2000, 180, "centre of the states' times")                  \
+    ROW("spread", REAL, spread_ms, "ms", 0, 2000, 350, "deviation of the states' times")           \
+    ROW("offset", REAL, offset_ms, "ms", 0, 1000, 20, "added to every delay")                      \
+    ROW("jitter", REAL, jitter_ms, "ms", 0, 500, 15, "deviation of the substates of one state")    \
+    ROW("threshold", REAL, threshold, NULL, 0, 1, 0.65, "chance that a state is in superposition") \
+    ROW("amplitude", REAL, amplitude, NULL, 0, 1, 0.25, "base gain of a reflection")               \
+    ROW("decaymin", REAL, decay_min, NULL, 0, 1, 0.7, "weight of the last state")                  \
+    ROW("decayrange", REAL, decay_range, NULL, 0, 1, 0.3, "extra weight of the first state")       \
+    ROW("substates", WHOLE, substates, NULL, 1, QS_QREVERB_MAX_SUBSTATES, 4,                       \
+        "reflections of a state in superposition")                                                 \
+    ROW("states", WHOLE, states, NULL, 1, QS_QREVERB_MAX_STATES, 35, "number of states")
+
+#define LEFT_ROW(name, kind, field, units, low, high, value, text)                                 \
+    {name,          kind(left.field),   .unit = (units), .min = (low),                             \
+     .max = (high), .initial = (value), .help = (text)},
+
+#define RIGHT_ROW(name, kind, field, units, low, high, value, text)                                \
+    {name,          kind(right.field),          .unit = (units), .min = (low),                     \
+     .max = (high), .initial = QS_FOLLOWS_LEFT, .word = "auto",  .word_value = QS_FOLLOWS_LEFT,    \
+     .help = (text)},
+
+static const char *const topology_names[] = {"cascade", "taps", NULL};
+
+const qs_param qs_qreverb_params[] = {
+    SHAPE_ROWS(LEFT_ROW) /* and for both channels at once: */
+    {"topology", QS_CHOICE(qs_qreverb_settings, topology), .choices = topology_names,
+     .help = "feedback combs in series, or parallel taps"},
+    {"wet", REAL(wet), .max = 4, .initial = 0.5, .help = "gain of the reflections"},
+    {"dry", REAL(dry), .max = 4, .initial = 1, .help = "gain of the input"},
+    {"raw", QS_SWITCH(qs_qreverb_settings, raw), .help = "the script's untouched output"},
+    {"evolve", REAL(evolve_ms), .unit = "ms", .max = 86400000,
+     .help = "time in which every state is redrawn; 0 is off"},
+    {"trigger", REAL(trigger_db), .unit = "dB", .min = -100, .max = 20, .initial = QS_TRIGGER_OFF,
+     .word = "off", .word_value = QS_TRIGGER_OFF, .help = "an onset above this level draws anew"},
+    {"tail", REAL(tail_ms), .unit = "ms", .max = 60000, .initial = 1000,
+     .help = "how long the sound lasts after release, or after a rendered input"},
+    {"fade", REAL(fade_ms), .unit = "ms", .max = 60000, .initial = 1000,
+     .help = "length of the closing fade"},
+    {0}};
+
+const qs_param qs_qreverb_right_params[] = {SHAPE_ROWS(RIGHT_ROW){0}};
+
+const char *const qs_qreverb_preset_names[] = {"subtle", "medium", "heavy", "extreme", NULL};
+
+static const struct {
+    int states, substates;
+    double spread_ms, threshold, amplitude, tail_ms;
+} presets[] = {{20, 3, 250, 0.7, 0.18, 800},
+               {35, 4, 350, 0.65, 0.25, 1000},
+               {45, 5, 420, 0.62, 0.28, 1300},
+               {60, 6, 500, 0.6, 0.3, 1800}};
+
+qs_qreverb_settings qs_qreverb_defaults(void)
+{
+    qs_qreverb_settings settings = {0};
+    qs_params_reset(qs_qreverb_params, &settings);
+    qs_params_reset(qs_qreverb_right_params, &settings);
+    return settings;
+}
+
+void qs_qreverb_apply_preset(qs_qreverb_settings *settings, int preset)
+{
+    qs_qreverb_settings defaults = qs_qreverb_defaults();
+    settings->left = defaults.left;
+    settings->right = defaults.right;
+    settings->left.states = presets[preset].states;
+    settings->left.substates = presets[preset].substates;
+    settings->left.spread_ms = presets[preset].spread_ms;
+    settings->left.threshold = presets[preset].threshold;
+    settings->left.amplitude = presets[preset].amplitude;
+    settings->tail_ms = presets[preset].tail_ms;
+}
+
+/* `right_at_medium` is the script's constant, which goes with `left_at_medium`. */
+static double follow(double override, double left, double left_at_medium, double right_at_medium)
+{
+    return override == QS_FOLLOWS_LEFT ? left / left_at_medium * right_at_medium : override;
+}
+
+qs_shape qs_qreverb_shape(const qs_qreverb_settings *settings, qs_side side)
+{
+    qs_shape left = settings->left, right = settings->right;
+    left.collapsed_factor = 0.8;
+    left.superposed_factor = 0.5;
+    if (side == QS_LEFT)
+        return left;
+    return (qs_shape){
+        .states = (int)follow(right.states, left.states, 1, 1),
+        .substates = (int)follow(right.substates, left.substates, 1, 1),
+        .mean_ms = follow(right.mean_ms, left.mean_ms, 180, 160),
+        .spread_ms = follow(right.spread_ms, left.spread_ms, 350, 380),
+        .offset_ms = follow(right.offset_ms, left.offset_ms, 20, 25),
+        .jitter_ms = follow(right.jitter_ms, left.jitter_ms, 15, 18),
+        .threshold = follow(right.threshold, left.threshold, 0.65, 0.62),
+        .amplitude = follow(right.amplitude, left.amplitude, 0.25, 0.23),
+        .decay_min = follow(right.decay_min, left.decay_min, 0.7, 0.65),
+        .decay_range = follow(right.decay_range, left.decay_range, 0.3, 0.35),
+        .collapsed_factor = 0.75,
+        .superposed_factor = 0.45,
+    };
+}

@@ -1,0 +1,62 @@
+"""qreverb~ beside a vanilla patch of the same combs."""
+from harness import ask
+from harness.timing import heading, measure, row, target
+
+# A draw of average size: see the figures printed first.
+REVERB = "qreverb~ -seed 2 -sync 1"
+SECONDS = 4
+
+
+def noise(patch):
+    return patch.chain("noise~", "*~ 0.1")
+
+
+def vanilla(taps):
+    def build(patch):
+        ends = [noise(patch)] * 2
+        for index, (channel, delay_ms, gain, *_) in enumerate(taps):
+            total = patch.add("+~")
+            patch.connect(ends[int(channel)], total)
+            echo = patch.chain(f"delread~ comb{index} {delay_ms}", f"*~ {gain}")
+            patch.connect(echo, total, inlet=1)
+            patch.chain(total, f"delwrite~ comb{index} {delay_ms}")
+            ends[int(channel)] = total
+    return build
+
+
+def reverb(flags="", every_ms=0, message=None):
+    def build(patch):
+        box, source = patch.add(f"{REVERB} {flags}"), noise(patch)
+        patch.connect(source, box)
+        patch.connect(source, box, inlet=1)
+        for step in range(1000 * (SECONDS + 2) // every_ms if message else 0):
+            patch.send(box, message(step), step * every_ms)
+    return build
+
+
+def main():
+    taps = ask(REVERB, "taps", outlets=[2]).values("tap")
+    heading("qreverb~, Medium stereo")
+    row("combs (203 on average)", len(taps), "")
+    row("sum of their delays (70 on average)", sum(tap[1] for tap in taps) / 1000, "s")
+    options = dict(seconds=SECONDS, warm_up_s=2, idle=noise)
+    baseline, still = measure(vanilla(taps), reverb(), **options)
+    row("vanilla patch of the same combs", baseline.frame_ns, "ns per frame")
+    row("qreverb~", still.frame_ns, "ns per frame")
+    target("speed over the vanilla patch", baseline.frame_ns / still.frame_ns, 5, 10)
+    row("worst block", still.worst_block_us, "us")
+
+    cases = {
+        "evolve 10000": reverb("-evolve 10000"),
+        "bang every 250 ms": reverb("", 250, lambda step: "bang"),
+        "mean swept every 20 ms": reverb("", 20, lambda step: f"mean {180 - step % 100}"),
+        "Extreme": reverb("-preset extreme"),
+        "Extreme and Subtle by turns": reverb(
+            "", 500, lambda step: "preset " + ("subtle" if step % 2 else "extreme")),
+    }
+    for name, cost in zip(cases, measure(*cases.values(), **options)):
+        row(name, cost.frame_ns, f"ns per frame, worst block {cost.worst_block_us:.0f} us")
+
+
+if __name__ == "__main__":
+    main()
