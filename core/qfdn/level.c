@@ -1,0 +1,39 @@
+#include "qfdn/level.h"
+
+#include "base/numbers.h"
+
+static const double offset_corner_hz = 12;
+static const double peak_release_s = 2;
+static const double gain_time_s = 0.01;
+
+/* A note on a resonance may come out this many times the input's peak, and no more. */
+static const double headroom = 2;
+
+static const double negligible = 1e-9;
+
+void qs_qfdn_level_init(qs_qfdn_level *level, double rate_hz)
+{
+    double tick_s = QS_QFDN_TICK / rate_hz;
+    *level = (qs_qfdn_level){.offset_pole = exp(-QS_TWO_PI * offset_corner_hz / rate_hz),
+                             .peak_release = exp(-tick_s / peak_release_s),
+                             .gain = 1,
+                             .gain_pace = 1 - exp(-tick_s / gain_time_s)};
+}
+
+static double unless_negligible(double value)
+{
+    return fabs(value) < negligible ? 0 : value;
+}
+
+void qs_qfdn_level_tick(qs_qfdn_level *level)
+{
+    double ceiling = headroom * level->input_peak;
+    double wanted = level->output_peak > ceiling ? ceiling / level->output_peak : 1;
+    level->gain += level->gain_step * QS_QFDN_TICK;
+    level->gain_step = (wanted - level->gain) * level->gain_pace / QS_QFDN_TICK;
+    level->input_peak *= level->peak_release;
+    level->output_peak *= level->peak_release;
+    if (level->envelope == 0)
+        for (int side = 0; side < 2; side++)
+            level->offset[side] = unless_negligible(level->offset[side]);
+}

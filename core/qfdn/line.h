@@ -1,0 +1,34 @@
+/* A delay line of doubles from which any chunk can be read as one plain array. */
+#ifndef QS_QFDN_LINE_H
+#define QS_QFDN_LINE_H
+
+#include "base/error.h"
+
+/* How many values may be read from the address that qs_qfdn_line_at gives. */
+enum { QS_QFDN_LINE_SPAN = 96 };
+
+/* Starts zeroed, with no room. */
+typedef struct {
+    double *values; /* the first QS_QFDN_LINE_SPAN are repeated after the last */
+    int capacity;
+    int position; /* of the next value written */
+} qs_qfdn_line;
+
+/* Makes room for `delay`, keeping the contents. Their oldest `taper` frames, which no earlier
+ * delay could reach, are faded, so that a longer delay meets no step where they begin. */
+bool qs_qfdn_line_reserve(qs_qfdn_line *line, int delay, int taper, qs_error *error);
+
+void qs_qfdn_line_release(qs_qfdn_line *line);
+void qs_qfdn_line_clear(qs_qfdn_line *line);
+
+/* Up to QS_QFDN_LINE_SPAN values. */
+void qs_qfdn_line_write(qs_qfdn_line *line, const double *values, int count);
+
+/* The values from `delay` frames ago onwards. */
+static inline const double *qs_qfdn_line_at(const qs_qfdn_line *line, int delay)
+{
+    int start = line->position - delay;
+    return line->values + (start < 0 ? start + line->capacity : start);
+}
+
+#endif

@@ -1,0 +1,206 @@
+#include "qfdn/qfdn.h"
+
+#include "base/denormal.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "dsp/ramp.h"
+#include "qfdn/fade.h"
+#include "qfdn/network.h"
+
+#include <string.h>
+
+enum { PADDED_FRAMES = QS_MAX_FRAMES + QS_MAX_LANES };
+
+/* A change of shape needs a new network, which waits until the one before last has faded out.
+ * Processing only moves the pointers along; the other functions allocate and free. */
+struct qs_qfdn {
+    float input[PADDED_FRAMES];
+    float heard[2][PADDED_FRAMES];
+    float old_heard[2][PADDED_FRAMES];
+    qs_qfdn_network *waiting, *playing, *old, *spent;
+    int fade_frames, fade_left;
+    bool fades_input; /* because it was sounding when `playing` began */
+    bool has_started, input_is_silent;
+    qs_ramp wet, dry;
+    double rate_hz;
+    qs_qfdn_settings settings;
+    qs_qfdn_working working;
+    qs_qfdn_state state;
+};
+
+static qs_qfdn_network *newest(const qs_qfdn *qfdn)
+{
+    return qfdn->waiting ? qfdn->waiting : qfdn->playing;
+}
+
+static void drop(qs_qfdn_network **network)
+{
+    qs_qfdn_network_free(*network);
+    *network = NULL;
+}
+
+static void drop_all(qs_qfdn *qfdn)
+{
+    drop(&qfdn->waiting);
+    drop(&qfdn->playing);
+    drop(&qfdn->old);
+    drop(&qfdn->spent);
+    qfdn->fade_left = 0;
+}
+
+static bool replace_network(qs_qfdn *qfdn, const qs_qfdn_settings *settings, double rate_hz,
+                            bool at_once, qs_error *error)
+{
+    qs_qfdn_network *network = qs_qfdn_network_new(settings, rate_hz, &qfdn->working, error);
+    if (!network)
+        return false;
+    if (at_once) {
+        drop_all(qfdn);
+        qfdn->playing = network;
+    } else {
+        drop(&qfdn->waiting);
+        drop(&qfdn->spent);
+        qfdn->waiting = network;
+    }
+    qfdn->rate_hz = rate_hz;
+    qfdn->fade_frames = qs_qfdn_fade_frames(rate_hz);
+    return true;
+}
+
+static void take_settings(qs_qfdn *qfdn, const qs_qfdn_settings *settings)
+{
+    int frames = qfdn->has_started ? (int)(QS_RAMP_MS * qfdn->rate_hz / 1000) : 0;
+    qs_ramp_to(&qfdn->wet, settings->wet, frames);
+    qs_ramp_to(&qfdn->dry, settings->dry, frames);
+    qfdn->settings = *settings;
+}
+
+qs_qfdn *qs_qfdn_new(const qs_qfdn_settings *settings, double rate_hz, qs_error *error)
+{
+    qs_qfdn *qfdn = qs_alloc(1, sizeof *qfdn, error);
+    if (!qfdn || !replace_network(qfdn, settings, rate_hz, true, error)) {
+        qs_free(qfdn);
+        return NULL;
+    }
+    take_settings(qfdn, settings);
+    return qfdn;
+}
+
+void qs_qfdn_free(qs_qfdn *qfdn)
+{
+    if (qfdn)
+        drop_all(qfdn);
+    qs_free(qfdn);
+}
+
+bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_error *error)
+{
+    if (!qs_qfdn_network_fits(newest(qfdn), settings)) {
+        if (!replace_network(qfdn, settings, qfdn->rate_hz, !qfdn->has_started, error))
+            return false;
+    } else if (!qs_qfdn_same_network(settings, &qfdn->settings) &&
+               !qs_qfdn_network_retune(newest(qfdn), settings, error)) {
+        return false;
+    }
+    take_settings(qfdn, settings);
+    return true;
+}
+
+void qs_qfdn_reseed(qs_qfdn *qfdn)
+{
+    qs_qfdn_network_reseed(newest(qfdn));
+}
+
+bool qs_qfdn_clear(qs_qfdn *qfdn, qs_error *error)
+{
+    bool at_once = qfdn->settings.raw || !qfdn->has_started;
+    return replace_network(qfdn, &qfdn->settings, qfdn->rate_hz, at_once, error);
+}
+
+bool qs_qfdn_set_rate(qs_qfdn *qfdn, double rate_hz, qs_error *error)
+{
+    return replace_network(qfdn, &qfdn->settings, rate_hz, true, error);
+}
+
+const qs_qfdn_state *qs_qfdn_look(qs_qfdn *qfdn, qs_qfdn_viewpoint viewpoint)
+{
+    qs_qfdn_network_state(newest(qfdn), viewpoint, &qfdn->state);
+    return &qfdn->state;
+}
+
+/* A silent input needs no fade, so a note sent with the change reaches the new network whole. */
+static void begin_fade(qs_qfdn *qfdn)
+{
+    qfdn->spent = qfdn->old;
+    qfdn->old = qfdn->playing;
+    qfdn->playing = qfdn->waiting;
+    qfdn->waiting = NULL;
+    qfdn->fade_left = qfdn->fade_frames;
+    qfdn->fades_input = !qfdn->input_is_silent;
+}
+
+/* Fades the old network's output out, and either the input or, if it is raw, the output of the
+ * new one in. Leaves their sum in `heard`, and the share of the dry signal in `dry`. */
+static void play_both(qs_qfdn *qfdn, const float *wet, float *dry, int frames)
+{
+    bool new_is_raw = qs_qfdn_network_is_raw(qfdn->playing);
+    bool old_is_raw = qs_qfdn_network_is_raw(qfdn->old);
+    float weights[QS_MAX_FRAMES];
+    qs_qfdn_network_process(qfdn->old, qfdn->input, qfdn->old_heard[0], qfdn->old_heard[1], frames);
+    for (int i = 0; i < frames; i++) {
+        weights[i] = (float)qs_qfdn_fade(qfdn->fade_frames - qfdn->fade_left--, qfdn->fade_frames);
+        qfdn->input[i] *= qfdn->fades_input ? weights[i] : 1;
+        dry[i] *= 1 - (new_is_raw ? weights[i] : 0) - (old_is_raw ? 1 - weights[i] : 0);
+    }
+    qs_qfdn_network_process(qfdn->playing, qfdn->input, qfdn->heard[0], qfdn->heard[1], frames);
+    for (int side = 0; side < 2; side++)
+        for (int i = 0; i < frames; i++)
+            qfdn->heard[side][i] =
+                qfdn->heard[side][i] * (new_is_raw ? weights[i] : wet[i]) +
+                qfdn->old_heard[side][i] * (1 - weights[i]) * (old_is_raw ? 1 : wet[i]);
+}
+
+static void mix(const float *heard, const float *wet, const float *input, const float *dry,
+                float *restrict output, int frames)
+{
+    for (int i = 0; i < frames; i++)
+        output[i] = heard[i] * wet[i] + input[i] * dry[i];
+}
+
+static void process_span(qs_qfdn *qfdn, const float *input, float *const outputs[2], int frames)
+{
+    float wet[QS_MAX_FRAMES];
+    float dry[QS_MAX_FRAMES];
+    qs_ramp_fill(&qfdn->wet, wet, frames);
+    qs_ramp_fill(&qfdn->dry, dry, frames);
+    memcpy(qfdn->input, input, (size_t)frames * sizeof *input);
+    if (qfdn->fade_left > 0) {
+        play_both(qfdn, wet, dry, frames);
+        for (int side = 0; side < 2; side++)
+            for (int i = 0; i < frames; i++)
+                outputs[side][i] = qfdn->heard[side][i] + input[i] * dry[i];
+        return;
+    }
+    qs_qfdn_network_process(qfdn->playing, qfdn->input, qfdn->heard[0], qfdn->heard[1], frames);
+    for (int side = 0; side < 2; side++) {
+        if (qs_qfdn_network_is_raw(qfdn->playing))
+            memcpy(outputs[side], qfdn->heard[side], (size_t)frames * sizeof *input);
+        else
+            mix(qfdn->heard[side], wet, input, dry, outputs[side], frames);
+    }
+}
+
+void qs_qfdn_process(qs_qfdn *qfdn, const float *input, float *left, float *right, int frames)
+{
+    qs_float_mode mode = qs_flush_denormals();
+    qfdn->has_started = true;
+    for (int done = 0; done < frames;) {
+        if (qfdn->waiting && qfdn->fade_left == 0)
+            begin_fade(qfdn);
+        int span = qfdn->fade_left > 0 ? QS_MIN(frames - done, qfdn->fade_left) : frames - done;
+        process_span(qfdn, input + done, (float *const[]){left + done, right + done}, span);
+        done += span;
+        qfdn->input_is_silent = input[done - 1] == 0;
+    }
+    qs_restore_float_mode(mode);
+}

@@ -1,0 +1,40 @@
+/* Quantum comb filters and feedback delay networks as an audio effect: one input, two outputs.
+ *
+ *     qs_qfdn_settings settings;
+ *     qs_qfdn_settings_init(&settings);
+ *     qs_qfdn *qfdn = qs_qfdn_new(&settings, 48000, error);
+ *     qs_qfdn_process(qfdn, input, left, right, frames);
+ *
+ * The output does not depend on how the frames are divided among calls. A function that fails
+ * changes nothing. All are for one thread. */
+#ifndef QS_QFDN_QFDN_H
+#define QS_QFDN_QFDN_H
+
+#include "qfdn/settings.h"
+#include "qfdn/state.h"
+
+typedef struct qs_qfdn qs_qfdn;
+
+qs_qfdn *qs_qfdn_new(const qs_qfdn_settings *settings, double rate_hz, qs_error *error);
+void qs_qfdn_free(qs_qfdn *qfdn);
+
+/* Applies at once before the first frame, and by a crossfade later. The tail is kept unless the
+ * structure, its size or `raw` changes. */
+bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_error *error);
+
+/* Starts the measurements again from the seed. */
+void qs_qfdn_reseed(qs_qfdn *qfdn);
+
+/* Fades the tail out. Under `raw`, returns to the initial state at once. */
+bool qs_qfdn_clear(qs_qfdn *qfdn, qs_error *error);
+
+/* Loses the tail. */
+bool qs_qfdn_set_rate(qs_qfdn *qfdn, double rate_hz, qs_error *error);
+
+/* Up to QS_MAX_FRAMES finite frames. The outputs are separate from the input. */
+void qs_qfdn_process(qs_qfdn *qfdn, const float *input, float *left, float *right, int frames);
+
+/* Valid until the next call. Looking does not change the sound. */
+const qs_qfdn_state *qs_qfdn_look(qs_qfdn *qfdn, qs_qfdn_viewpoint viewpoint);
+
+#endif

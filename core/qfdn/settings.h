@@ -1,0 +1,107 @@
+/* Everything a user can set on a quantum network, and the rules that tie the settings together.
+ *
+ * Each function that takes an error leaves the settings as they were when it fails. */
+#ifndef QS_QFDN_SETTINGS_H
+#define QS_QFDN_SETTINGS_H
+
+#include "base/param.h"
+
+enum {
+    QS_QFDN_MAX_QUBITS = 4,
+    QS_QFDN_MAX_LINES = 1 << QS_QFDN_MAX_QUBITS,
+    QS_QFDN_MAX_MATRIX = 2 * QS_QFDN_MAX_LINES * QS_QFDN_MAX_LINES,
+    QS_QFDN_MAX_DELAY_MS = 2000,
+    QS_QFDN_MAX_SAMPLES = 768000,
+    QS_QFDN_MAX_CELLS = 1024, /* of the state-space register */
+    QS_QFDN_MAX_PRESETS = 24,
+    QS_QFDN_MAX_RADIANS = 1000,
+    QS_QFDN_OFF = -1, /* `measure off` */
+    QS_QFDN_AUTO = -1 /* `feedback auto` */
+};
+
+typedef enum {
+    QS_QFDN_COMB,
+    QS_QFDN_COMB2,
+    QS_QFDN_ENTANGLED,
+    QS_QFDN_MARGINAL,
+    QS_QFDN_AMPLITUDE,
+    QS_QFDN_STATESPACE,
+    QS_QFDN_CLASSIC
+} qs_qfdn_structure;
+
+typedef enum {
+    QS_QFDN_IDENTITY,
+    QS_QFDN_HADAMARD,
+    QS_QFDN_HOUSEHOLDER,
+    QS_QFDN_RANDOM,
+    QS_QFDN_SCATTER
+} qs_qfdn_gate_name;
+
+typedef enum { QS_QFDN_SUM, QS_QFDN_CNOT } qs_qfdn_join;
+
+typedef enum { QS_QFDN_X, QS_QFDN_Y, QS_QFDN_Z, QS_QFDN_AXES } qs_qfdn_axis;
+
+typedef struct {
+    qs_qfdn_structure structure;
+    int qubits;
+    int length_count;
+    double lengths[QS_QFDN_MAX_LINES];
+    bool lengths_in_ms; /* otherwise in samples */
+
+    qs_qfdn_gate_name gate;
+    int matrix_count; /* a custom gate, as typed, stands in for `gate` unless this is 0 */
+    double matrix[QS_QFDN_MAX_MATRIX];
+    double radians[QS_QFDN_MAX_QUBITS][QS_QFDN_AXES];
+    bool flip[QS_QFDN_MAX_QUBITS];
+    bool swap;
+
+    qs_qfdn_join join;
+    double gain, feedback;
+    int measure, shots;
+
+    double ring_ms, damping, drive;
+    double wet, dry;
+    bool raw;
+    int seed;
+} qs_qfdn_settings;
+
+/* The settings that are one plain field. Storing one is followed by qs_qfdn_reconcile. */
+extern const qs_param qs_qfdn_params[];
+
+extern const char *const qs_qfdn_axis_names[];
+
+/* The table's initial values and the first preset. */
+void qs_qfdn_settings_init(qs_qfdn_settings *settings);
+
+/* Ends the names with NULL. */
+void qs_qfdn_preset_names(const char *names[QS_QFDN_MAX_PRESETS + 1]);
+
+/* Replaces everything but wet, dry, raw and seed. `index` is a name's place in the list. */
+void qs_qfdn_set_preset(qs_qfdn_settings *settings, int index);
+
+/* After the field of `stored` has changed: adapts what depends on it, or refuses the new value,
+ * which the caller then takes back. */
+bool qs_qfdn_reconcile(qs_qfdn_settings *settings, const qs_param *stored, qs_error *error);
+
+bool qs_qfdn_set_delays(qs_qfdn_settings *settings, const double *delays_ms, int count,
+                        double rate_hz, qs_error *error);
+bool qs_qfdn_set_samples(qs_qfdn_settings *settings, const double *samples, int count,
+                         qs_error *error);
+
+/* Row by row, real or as re/im pairs. */
+bool qs_qfdn_set_matrix(qs_qfdn_settings *settings, const double *values, int count,
+                        qs_error *error);
+
+/* Whether they differ in nothing but wet and dry. */
+bool qs_qfdn_same_network(const qs_qfdn_settings *a, const qs_qfdn_settings *b);
+
+/* The rows of the gate that `gate` names or `matrix` gives. */
+int qs_qfdn_gate_size(const qs_qfdn_settings *settings);
+
+/* How many loop lengths the structure uses. */
+int qs_qfdn_line_count(const qs_qfdn_settings *settings);
+
+/* A line's whole loop, at least 1 and perhaps fractional. A list that is too short repeats. */
+double qs_qfdn_line_samples(const qs_qfdn_settings *settings, int line, double rate_hz);
+
+#endif

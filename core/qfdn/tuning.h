@@ -1,0 +1,50 @@
+/* One setting of a network, worked out for a sample rate.
+ *
+ * The lines do not hold the paper's cells, but their distance from rest, times the input's
+ * envelope E. A pass through the loop is
+ *
+ *     cells = rest + lines * loss / (E * level)
+ *     lines = (step(cells, input * drive / E) - rest_after) * E * level
+ *
+ * so an empty network stays empty whatever its setting, and nothing outlasts the envelope. Under
+ * `raw`, rest is the initial state and all the factors are 1, which leaves the paper's network.
+ */
+#ifndef QS_QFDN_TUNING_H
+#define QS_QFDN_TUNING_H
+
+#include "qfdn/circuit.h"
+
+/* How one line is read. */
+typedef struct {
+    int delay;
+    int spacing;               /* of the filter's three taps; 0 for no filter */
+    double newer, same, older; /* the filter's weights, which sum to 1 */
+    double loss;
+    int left_delay, right_delay;
+} qs_qfdn_tap;
+
+typedef struct {
+    qs_qfdn_circuit circuit;
+    bool raw;
+    double drive, level;
+    double release; /* the envelope's factor for each frame */
+    int max_frames; /* in one pass */
+    int heard_cells;
+    double left[QS_QFDN_MAX_LINES], right[QS_QFDN_MAX_LINES]; /* repeated along a register */
+    qs_qfdn_tap taps[QS_QFDN_MAX_LINE_CELLS];
+    qs_random random;
+    double rest[QS_QFDN_MAX_CELLS];
+    double rest_after[QS_QFDN_MAX_CELLS]; /* what one silent step makes of `rest` */
+} qs_qfdn_tuning;
+
+/* Sets everything but the random stream and `rest_after`, with a level of 1. Allocates nothing. */
+void qs_qfdn_tuning_build(qs_qfdn_tuning *tuning, const qs_qfdn_settings *settings, double rate_hz,
+                          qs_qfdn_working *working);
+
+/* Moves a cell's taps to a whole number of samples, with no filter. */
+void qs_qfdn_tuning_place_tap(qs_qfdn_tuning *tuning, int cell, int delay);
+
+/* The furthest back that a cell's line is read. */
+int qs_qfdn_reach(const qs_qfdn_settings *settings, int cell, double rate_hz);
+
+#endif
