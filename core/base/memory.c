@@ -6,7 +6,11 @@
 
 #ifdef _WIN32
 #include <malloc.h>
+#else
+#include <sys/mman.h>
 #endif
+
+enum { HUGE_PAGE_BYTES = 2 << 20 };
 
 static void *aligned_block(size_t bytes)
 {
@@ -14,7 +18,15 @@ static void *aligned_block(size_t bytes)
     return _aligned_malloc(bytes, QS_ALIGNMENT);
 #else
     void *memory = NULL;
-    return posix_memalign(&memory, QS_ALIGNMENT, bytes) == 0 ? memory : NULL;
+    bool is_large = bytes >= 2 * HUGE_PAGE_BYTES;
+    if (posix_memalign(&memory, is_large ? HUGE_PAGE_BYTES : QS_ALIGNMENT, bytes) != 0)
+        return NULL;
+#ifdef MADV_HUGEPAGE
+    /* Hundreds of delay lines, each on its own small page, overrun the address cache. */
+    if (is_large)
+        madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+    return memory;
 #endif
 }
 
