@@ -1,0 +1,47 @@
+/* One diffracted path: from an image of the source, over an edge, to an image of the receiver. */
+#ifndef QS_EARLY_BEND_H
+#define QS_EARLY_BEND_H
+
+#include "early/beam.h"
+#include "early/collector.h"
+
+/* A fringe path fades out as the edge makes it this much longer than the straight way. */
+#define QS_FRINGE_M 0.25
+
+/* Diffraction weaker than this in every band, relative to free sound, is left out. */
+#define QS_FAINTEST_BEND 1e-3
+
+/* A beam's image in cylindrical coordinates round an edge. */
+typedef struct {
+    size_t beam;
+    int order;
+    double along_m, radius_m;
+} qs_bend_end;
+
+typedef struct {
+    const qs_rays *rays;
+    const qs_beam_tree *trees[2]; /* from the source and from the receiver */
+    int order;                    /* of the specular paths that the edges are to complete */
+    qs_collector *collector;
+} qs_bender;
+
+static inline qs_bend_end qs_bend_end_at(const qs_edge *edge, qs_vec3 image, size_t beam, int order)
+{
+    qs_vec3 offset = qs_vec3_sub(image, edge->start);
+    double u = qs_vec3_dot(offset, edge->tangent);
+    double v = qs_vec3_dot(offset, edge->normal);
+    return (qs_bend_end){beam, order,
+                         qs_vec3_dot(offset, qs_vec3_cross(edge->tangent, edge->normal)),
+                         sqrt(u * u + v * v)};
+}
+
+/* Where along the edge the way is shortest, and meets it at equal angles (Keller's cone). */
+static inline double qs_bend_apex_m(const qs_bend_end *a, const qs_bend_end *b)
+{
+    return (a->along_m * b->radius_m + b->along_m * a->radius_m) / (a->radius_m + b->radius_m);
+}
+
+/* Adds the path if it exists. Its apex must be on the edge. */
+bool qs_bend_add(const qs_bender *bender, int edge, const qs_bend_end ends[2], qs_error *error);
+
+#endif

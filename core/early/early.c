@@ -1,0 +1,203 @@
+#include "early/early.h"
+
+#include "base/memory.h"
+#include "early/diffraction.h"
+#include "early/image.h"
+#include "early/prism.h"
+#include "early/utd.h"
+
+/* Up to this many chains, trying them all is quicker than tracing beams. */
+#define FEW_CHAINS 1e5
+
+static const char *const method_names[] = {"auto", "image", "beam", NULL};
+
+const qs_param qs_early_params[] = {
+    {"method", QS_CHOICE(qs_early_settings, method), .choices = method_names,
+     .help = "how paths are searched for; the set is the same"},
+    {"order", QS_WHOLE(qs_early_settings, order), .max = QS_EARLY_MAX_ORDER, .initial = 3,
+     .help = "the most walls and edges along a path"},
+    {"cap", QS_WHOLE(qs_early_settings, cap), .unit = "paths", .min = 1, .max = 250000,
+     .initial = 100000, .help = "the most paths; the earliest are kept"},
+    {"diffraction", QS_SWITCH(qs_early_settings, diffraction), .help = "sound bends round edges"},
+    {"fringe", QS_SWITCH(qs_early_settings, fringe), .initial = 1,
+     .help = "diffraction also softens the shadows of the highest order"},
+    {0}};
+
+struct qs_early {
+    qs_rays *rays;
+    qs_beam_tree specular, from_source, from_receiver;
+};
+
+/* One call of qs_early_trace. */
+typedef struct {
+    qs_early *early;
+    const qs_geometry *geometry;
+    const qs_early_settings *settings;
+    qs_vec3 source, receiver; /* nudged */
+    bool inside;              /* both are in a closed room */
+    bool *edges;              /* which of them diffract; NULL if none does */
+    qs_collector collector;
+    qs_early_report *report;
+    qs_task *task;
+    qs_error *error;
+} trace;
+
+qs_early *qs_early_new(qs_error *error)
+{
+    return qs_alloc(1, sizeof(qs_early), error);
+}
+
+static void forget_room(qs_early *early)
+{
+    qs_rays_free(early->rays);
+    early->rays = NULL;
+    qs_beam_tree_clear(&early->specular);
+    qs_beam_tree_clear(&early->from_source);
+    qs_beam_tree_clear(&early->from_receiver);
+}
+
+void qs_early_free(qs_early *early)
+{
+    if (early)
+        forget_room(early);
+    qs_free(early);
+}
+
+const qs_rays *qs_early_rays(qs_early *early, const qs_geometry *geometry, qs_error *error)
+{
+    if (!early->rays || qs_rays_geometry(early->rays) != geometry) {
+        forget_room(early);
+        early->rays = qs_rays_new(geometry, error);
+    }
+    return early->rays;
+}
+
+static bool choose_edges(trace *t)
+{
+    const qs_early_settings *settings = t->settings;
+    int count = t->geometry->edge_count;
+    bool *chosen = qs_alloc((size_t)count, sizeof *chosen, t->error);
+    if (!chosen)
+        return false;
+    for (int i = 0; i < settings->edge_count; i++)
+        if (settings->edges[i] < count)
+            chosen[settings->edges[i]] = true;
+    for (int i = 0; i < count; i++) {
+        const qs_edge *edge = &t->geometry->edges[i];
+        chosen[i] = (chosen[i] || settings->edge_count == 0) && (edge->in_room || !t->inside) &&
+                    qs_edge_diffracts(t->geometry, edge);
+        if (chosen[i])
+            t->edges = chosen;
+    }
+    if (!t->edges)
+        qs_free(chosen);
+    return true;
+}
+
+static qs_early_method choose_method(const trace *t, qs_shape shape)
+{
+    if (t->settings->method != QS_EARLY_AUTO)
+        return t->settings->method;
+    if (shape == QS_SHAPE_BOX)
+        return QS_EARLY_IMAGE;
+    if (shape == QS_SHAPE_ANY && t->edges)
+        return QS_EARLY_BEAM;
+    int walls = t->geometry->wall_count - (shape == QS_SHAPE_PRISM ? 2 : 0);
+    bool few = t->settings->order <= 1 || pow(walls, t->settings->order) <= FEW_CHAINS;
+    return few ? QS_EARLY_IMAGE : QS_EARLY_BEAM;
+}
+
+static bool update_edge_tree(trace *t, qs_beam_tree *tree, qs_vec3 origin)
+{
+    qs_beam_request request = {origin, QS_MAX(t->settings->order, 1), .with_edges = true};
+    return qs_beam_tree_update(tree, t->geometry, &request, t->task, t->error);
+}
+
+static bool search_beams(trace *t, const qs_search *search)
+{
+    /* Diffraction's tree from the source also holds the specular paths. */
+    bool shared = t->edges && !search->plan_only;
+    qs_beam_tree *tree = shared ? &t->early->from_source : &t->early->specular;
+    qs_beam_request request = {search->source, search->order, .plan_only = search->plan_only};
+    if (shared)
+        qs_beam_tree_clear(&t->early->specular);
+    if (shared ? !update_edge_tree(t, tree, t->source)
+               : !qs_beam_tree_update(tree, t->geometry, &request, t->task, t->error))
+        return false;
+    t->report->order = QS_MIN(search->order, tree->order);
+    t->report->beam_count = tree->starts[t->report->order + 1];
+    return qs_beam_search(tree, search, t->task, t->error);
+}
+
+static bool add_specular(trace *t)
+{
+    qs_shape shape = t->inside && !t->settings->plain ? qs_shape_of(t->geometry) : QS_SHAPE_ANY;
+    qs_search search = {.rays = t->early->rays,
+                        .source = t->source,
+                        .receiver = t->receiver,
+                        .order = t->settings->order,
+                        .found = qs_collector_add_trail,
+                        .context = &t->collector};
+    qs_prism *prism = NULL;
+    if (shape != QS_SHAPE_ANY) {
+        prism = qs_prism_new(&search, &t->collector, t->error);
+        if (!prism)
+            return false;
+    }
+    bool ok = false;
+    t->report->method = choose_method(t, shape);
+    if (t->report->method == QS_EARLY_BEAM)
+        ok = search_beams(t, &search);
+    else if (shape == QS_SHAPE_BOX)
+        ok = qs_prism_add_box(prism, t->task, t->error);
+    else
+        ok = qs_image_search(&search, &t->report->order, t->task, t->error);
+    qs_prism_free(prism);
+    return ok;
+}
+
+static bool add_diffracted(trace *t)
+{
+    qs_early *early = t->early;
+    qs_task_stage(t->task, 0.3, 0.4);
+    if (!update_edge_tree(t, &early->from_source, t->source))
+        return false;
+    qs_task_stage(t->task, 0.4, 0.7);
+    if (!update_edge_tree(t, &early->from_receiver, t->receiver))
+        return false;
+    qs_task_stage(t->task, 0.7, 1);
+    qs_bender bender = {
+        early->rays, {&early->from_source, &early->from_receiver}, t->report->order, &t->collector};
+    t->report->diffraction_order = bender.order = qs_diffraction_reach(&bender);
+    return qs_diffraction_search(&bender, t->edges, t->settings->fringe, t->task, t->error);
+}
+
+bool qs_early_trace(qs_early *early, const qs_geometry *geometry, const qs_acoustics *acoustics,
+                    const qs_early_settings *settings, qs_path_set *paths, qs_early_report *report,
+                    qs_task *task, qs_error *error)
+{
+    *report = (qs_early_report){.order = settings->order, .diffraction_order = settings->order};
+    trace t = {.early = early,
+               .geometry = geometry,
+               .settings = settings,
+               .report = report,
+               .task = task,
+               .error = error};
+    bool inside[2];
+    t.source = qs_nudge(geometry, acoustics->source.position, 0, &inside[0]);
+    t.receiver = qs_nudge(geometry, acoustics->receiver.position, 1, &inside[1]);
+    t.inside = inside[0] && inside[1];
+    if (!qs_early_rays(early, geometry, error) || (settings->diffraction && !choose_edges(&t)))
+        return false;
+    if (!t.edges) {
+        qs_beam_tree_clear(&early->from_source);
+        qs_beam_tree_clear(&early->from_receiver);
+    }
+    qs_collector_start(&t.collector, geometry, acoustics, (size_t)settings->cap, paths);
+    qs_task_stage(task, 0, t.edges ? 0.3 : 1);
+    bool ok = add_specular(&t) && (!t.edges || add_diffracted(&t)) &&
+              qs_collector_finish(&t.collector, error);
+    report->capped = t.collector.capped;
+    qs_free(t.edges);
+    return ok;
+}
