@@ -133,8 +133,8 @@ void QS_SIMD(qs_blocker_run)(qs_blocker *blocker, float leak, float weight, cons
     float *seen = blocker->seen + STRIDE, *offset = blocker->offset + STRIDE;
     except = except ? except : silence;
     for (int i = span.from; i < span.to; i++)
-        seen[i] = signal[i] - except[i];
-    float share = weight * leak / STRIDE, keep = 1 - leak;
+        seen[i] = weight * (signal[i] - except[i]);
+    float share = leak / STRIDE, keep = 1 - leak;
 #define PAIR(load, at) (load(at) + load((at)-1))
 #define MOVING_SUM(load, at)                                                                       \
     ((PAIR(load, at) + PAIR(load, (at)-2)) + (PAIR(load, (at)-4) + PAIR(load, (at)-6)))

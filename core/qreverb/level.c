@@ -13,22 +13,30 @@
 
 #define MIN_WET_GAIN 0.05
 
+/* Reflections sooner than this, such as those that jitter has pushed to one sample, are in phase
+ * with the input at all the frequencies that count. */
+#define IMMEDIATE_MS 0.3
+
 /* Sums over a draw's gains. A cluster is the substates of one state. */
 typedef struct {
-    double collapsed, superposed, greatest_group;
+    double immediate, collapsed, superposed, greatest_group;
     double squares, fourth_powers, cluster_products;
 } gain_sums;
 
 static gain_sums sum_gains(const qs_draw *draw)
 {
     gain_sums sums = {0};
-    double group = 0;
+    double group = 0, immediate_ms = QS_MAX(IMMEDIATE_MS, 1000 / draw->rate_hz);
     for (int state = 0; state < draw->shape.states; state++) {
         qs_reflection reflections[QS_QREVERB_MAX_SUBSTATES];
         int count = qs_draw_reflections(draw, state, reflections);
         double cluster = 0;
         for (int i = 0; i < count; i++) {
             double gain = reflections[i].gain;
+            if (reflections[i].delay_ms <= immediate_ms) {
+                sums.immediate += gain;
+                continue;
+            }
             sums.squares += gain * gain;
             sums.fourth_powers += gain * gain * gain * gain;
             sums.cluster_products += 2 * gain * cluster;
@@ -75,25 +83,27 @@ static log_response response_at(const gain_sums *sums, const qs_shape *shape, do
 static double restraint(const gain_sums *sums, const qs_shape *shape)
 {
     log_response lowest = response_at(sums, shape, LOWEST_HZ);
-    double excess =
-        fmax(sqrt(lowest.scattered_power) / MAX_SCATTERED,
-             fmax(lowest.aligned / MAX_ALIGNED, sums->greatest_group / MAX_GROUP_AT_DC));
+    double excess = fmax(sqrt(lowest.scattered_power) / MAX_SCATTERED,
+                         (lowest.aligned + sums->immediate) / MAX_ALIGNED);
+    excess = fmax(excess, sums->greatest_group / MAX_GROUP_AT_DC);
     return 1 / fmax(excess, 1);
 }
 
 /* One comb passes 1 / (1 - a^2) = exp(a^2 + a^4 / 2 + ...) of the power, and aligned combs I0 of
- * twice their sum. The input itself, 1, is not part of the reflections. */
-static double cascade_power(log_response response, double fourth_powers, double scale)
+ * twice their sum. Immediate ones are a plain gain. The input itself is then taken away. */
+static double cascade_power(log_response response, const gain_sums *sums, double scale)
 {
-    double square = scale * scale;
-    return exp(square * response.scattered_power + square * square * fourth_powers / 2) *
-               gsl_sf_bessel_I0(2 * scale * response.aligned) -
-           1;
+    double square = scale * scale, plain = exp(scale * sums->immediate);
+    double delayed =
+        exp(square * response.scattered_power + square * square * sums->fourth_powers / 2) *
+        gsl_sf_bessel_I0(2 * scale * response.aligned);
+    return plain * plain * delayed - 2 * plain + 1;
 }
 
-static double taps_power(log_response response)
+static double taps_power(log_response response, const gain_sums *sums)
 {
-    return response.scattered_power + response.aligned * response.aligned;
+    return response.scattered_power + response.aligned * response.aligned +
+           sums->immediate * sums->immediate;
 }
 
 qs_level qs_level_of(const qs_draw *draw, qs_topology topology)
@@ -105,8 +115,7 @@ qs_level qs_level_of(const qs_draw *draw, qs_topology topology)
     double scale = cascade ? restraint(&sums, &draw->shape) : 1, power = 0;
     for (size_t i = 0; i < octaves; i++) {
         log_response response = response_at(&sums, &draw->shape, octaves_hz[i]);
-        power +=
-            cascade ? cascade_power(response, sums.fourth_powers, scale) : taps_power(response);
+        power += cascade ? cascade_power(response, &sums, scale) : taps_power(response, &sums);
     }
     return (qs_level){scale, fmax(sqrt(fmax(power, 0) / (double)octaves), MIN_WET_GAIN)};
 }
