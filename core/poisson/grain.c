@@ -1,0 +1,120 @@
+#include "poisson/grain.h"
+
+#include "base/numbers.h"
+
+static const struct {
+    double shortest_ms, longest_ms, total_amplitude;
+} modes[] = {
+    [QS_POISSON_STANDARD] = {100, 300, 1.5}, [QS_POISSON_DENSE] = {30, 110, 1.2},
+    [QS_POISSON_SPARSE] = {300, 800, 2.0},   [QS_POISSON_RHYTHMIC] = {80, 200, 1.8},
+    [QS_POISSON_CHAOTIC] = {50, 350, 1.5},
+};
+
+static double between(double from, double to, double fraction)
+{
+    return from + (to - from) * fraction;
+}
+
+/* Between the ends of a list of one or two numbers, or of the given range if it is empty. */
+static double between_ends(const qs_list *ends, double from, double to, double fraction)
+{
+    if (ends->count == 0)
+        return between(from, to, fraction);
+    return between(ends->values[0], ends->values[ends->count - 1], fraction);
+}
+
+double qs_grain_value(const qs_grain *grain, double time_s)
+{
+    double length_s = grain->length_ms / 1000;
+    if (time_s < 0 || time_s >= length_s)
+        return 0;
+    double window = (1 - cos(QS_TWO_PI * time_s / length_s)) / 2;
+    return grain->amplitude * sin(QS_TWO_PI * grain->frequency_hz * time_s) * window;
+}
+
+bool qs_grain_fits_rate(const qs_grain *grain, double rate_hz)
+{
+    return grain->frequency_hz + 1000 / grain->length_ms < rate_hz / 2;
+}
+
+double qs_poisson_layer_rate(const qs_poisson_settings *settings, int layer, const double chance[2])
+{
+    double low = settings->low_per_s;
+    double high = settings->high_per_s;
+    /* Every random factor is 1 at the middle of its range. */
+    double r = settings->randomize ? chance[0] : 0.5;
+    double place = (layer - 1.0) / QS_MAX(settings->layers - 1, 1);
+    switch (settings->mode) {
+    case QS_POISSON_DENSE:
+        return high * 1.5 * (0.7 + 0.6 * r);
+    case QS_POISSON_SPARSE:
+        return low * 0.5 * (0.6 + 0.8 * r);
+    case QS_POISSON_RHYTHMIC:
+        return (low + high) / 2 * (0.9 + 0.2 * r);
+    case QS_POISSON_CHAOTIC:
+        return between(low, high, chance[1]) * (0.5 + r);
+    default: /* falls below 0 only if `high` is far under `low` */
+        return fmax(between(low, high, place * (0.8 + 0.4 * r)), 0);
+    }
+}
+
+double qs_grain_frequency_hz(const qs_poisson_settings *settings, int layer, const double chance[2])
+{
+    double base = settings->base_hz;
+    double offset = settings->range_hz * chance[0];
+    switch (settings->mode) {
+    case QS_POISSON_DENSE:
+        return base * (0.5 + layer * 0.3) + offset;
+    case QS_POISSON_SPARSE:
+        return base * (0.3 + layer * 0.4) + offset * 0.5;
+    case QS_POISSON_RHYTHMIC:
+        return base * layer + offset * 0.3;
+    case QS_POISSON_CHAOTIC:
+        return base * (0.5 + 2 * chance[1]) + offset;
+    default:
+        return base + offset;
+    }
+}
+
+double qs_grain_length_ms(const qs_poisson_settings *settings, double chance)
+{
+    return between_ends(&settings->length_ms, modes[settings->mode].shortest_ms,
+                        modes[settings->mode].longest_ms, chance);
+}
+
+double qs_grain_amplitude(const qs_poisson_settings *settings)
+{
+    return modes[settings->mode].total_amplitude / settings->layers;
+}
+
+double qs_grain_position(const qs_poisson_settings *settings, double chance)
+{
+    return between_ends(&settings->position, 0, 1, chance);
+}
+
+double qs_snap_to_scale(double frequency_hz, const qs_list *scale)
+{
+    if (scale->count == 0)
+        return frequency_hz;
+    double pitch = 69 + 12 * log2(frequency_hz / 440);
+    double nearest = 12;
+    for (int i = 0; i < scale->count; i++) {
+        double semitones = scale->values[i] - pitch;
+        semitones -= 12 * floor(semitones / 12 + 0.5);
+        if (fabs(semitones) < fabs(nearest))
+            nearest = semitones;
+    }
+    return frequency_hz * exp2(nearest / 12);
+}
+
+/* Campbell's theorem: the power of a Poisson stream is its rate times the energy of one event. */
+double qs_grain_normal_amplitude(const qs_poisson_settings *settings, double events_per_s)
+{
+    const double standard_rms = 0.1;
+    const double highest_peak = 0.35;
+    const double grain_mean_square = 1.0 / 2 * 3.0 / 8; /* of the sine, and of the window */
+    double overlap =
+        fmin(events_per_s * qs_grain_length_ms(settings, 0.5) / 1000, settings->voices);
+    double rms = sqrt(overlap * grain_mean_square);
+    return rms * highest_peak > standard_rms ? standard_rms / rms : highest_peak;
+}

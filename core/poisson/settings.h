@@ -1,0 +1,53 @@
+/* Everything about a Poisson cloud that is a plain number or a word. */
+#ifndef QS_POISSON_SETTINGS_H
+#define QS_POISSON_SETTINGS_H
+
+#include "base/param.h"
+
+enum { QS_POISSON_MAX_LAYERS = 64, QS_POISSON_MAX_VOICES = 32768 };
+
+/* Names both the synthesis modes and the presets built on them. */
+typedef enum {
+    QS_POISSON_STANDARD,
+    QS_POISSON_DENSE,
+    QS_POISSON_SPARSE,
+    QS_POISSON_RHYTHMIC,
+    QS_POISSON_CHAOTIC
+} qs_poisson_mode;
+
+typedef enum {
+    QS_POISSON_MONO,
+    QS_POISSON_WIDE,
+    QS_POISSON_ROTATING,
+    QS_POISSON_BINAURAL,
+    QS_POISSON_SCATTER
+} qs_poisson_spatial;
+
+typedef struct {
+    qs_poisson_mode preset, mode;
+    double base_hz, range_hz;
+    double low_per_s, high_per_s;
+    int layers;
+    bool randomize;
+    qs_poisson_spatial spatial;
+    double duration_ms, fade_ms;
+    qs_list length_ms; /* empty, one length, or the two ends of a range */
+    qs_list scale;     /* pitch classes; C is 0 */
+    double root_hz;
+    qs_list position; /* empty, one place, or the two ends of a range */
+    int voices;
+    bool normalize, raw, report;
+    int seed, draw;
+} qs_poisson_settings;
+
+/* `preset` and `seed` precede what they reset, so that replaying the rows in order restores any
+ * settings. */
+extern const qs_param qs_poisson_params[];
+
+/* Sets the fields that the chosen preset covers. */
+void qs_poisson_apply_preset(qs_poisson_settings *settings);
+
+/* The length of an offline render: `duration`, or the preset's while that is 0. */
+double qs_poisson_render_ms(const qs_poisson_settings *settings);
+
+#endif
