@@ -18,7 +18,7 @@ static void *aligned_block(size_t bytes)
     return _aligned_malloc(bytes, QS_ALIGNMENT);
 #else
     void *memory = NULL;
-    bool is_large = bytes >= 2 * HUGE_PAGE_BYTES;
+    bool is_large = bytes >= HUGE_PAGE_BYTES;
     if (posix_memalign(&memory, is_large ? HUGE_PAGE_BYTES : QS_ALIGNMENT, bytes) != 0)
         return NULL;
 #ifdef MADV_HUGEPAGE
