@@ -1,0 +1,23 @@
+/* Reading an energy histogram as a measurement would be read (ISO 3382). Positions are in bins. */
+#ifndef QS_SURVEY_DECAY_H
+#define QS_SURVEY_DECAY_H
+
+#include <stdbool.h>
+
+/* The energy that the histogram's last half, continued, puts beyond its end. The decay is taken to
+ * be no slower than `longest`, a time constant. */
+double qs_decay_beyond(const double *energy, int count, double longest);
+
+/* Schroeder's integral in place: each bin becomes the energy from its start on. */
+void qs_decay_integrate(double *energy, int count, double beyond);
+
+/* The time constant of energy, from a line through the integral between -5 and -35 dB, or as much
+ * of that as there is. 0 if there is no energy. */
+double qs_decay_constant(const double *remaining, int count);
+
+/* Where an exponential of time constant `constant` must start, to carry all of the integral's
+ * energy and leave the right amount after `split`. If nearly all or none of the energy comes after
+ * `split`, the nearest place where that is not so stands in for it. */
+double qs_decay_onset(const double *remaining, int count, double constant, double split);
+
+#endif
