@@ -1,5 +1,7 @@
 #include "scene/acoustics.h"
 
+#include "base/numbers.h"
+
 qs_frame qs_pose_frame(const qs_pose *pose)
 {
     double yaw = pose->yaw_deg * M_PI / 180, pitch = pose->pitch_deg * M_PI / 180;

@@ -11,10 +11,13 @@ bool qs_material_name_set(qs_material_name *name, const char *text, qs_error *er
 {
     qs_material_name result = {{0}};
     size_t length = 0;
+    if (*text >= '0' && *text <= '9' && !text[strspn(text, "0123456789.e ")])
+        result.text[length++] = '_';
+    size_t start = length;
     for (const char *at = text; *at; at++) {
         if (separates(*at))
             continue;
-        bool gap = length > 0 && separates(at[-1]);
+        bool gap = length > start && separates(at[-1]);
         if (length + gap + 1 >= QS_NAME_SIZE)
             return qs_fail(error, "the name '%.32s...' is too long; up to %d bytes are allowed",
                            result.text, QS_NAME_SIZE - 1);

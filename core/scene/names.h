@@ -11,7 +11,8 @@ typedef struct qs_material_name {
 } qs_material_name;
 
 /* Stores a name as one word that a patch can type and save: trimmed, and with '_' for each run of
- * spaces and of the characters , ; $ \ { }. Refuses one that is empty or too long. */
+ * spaces and of the characters , ; $ \ { }. A number gets '_' before it. Refuses a name that is
+ * empty or too long. */
 bool qs_material_name_set(qs_material_name *name, const char *text, qs_error *error);
 
 /* Names are the same whatever their ASCII case, and with space, '_' and '-' as one character. */

@@ -67,14 +67,22 @@ bool qs_scene_settings_set_air(qs_scene_settings *settings, double celsius, doub
     return true;
 }
 
-static bool curve_at_bands(const qs_scene_settings *settings, const double *values, int count,
-                           qs_curve *curve, qs_error *error)
+bool qs_scene_settings_start_curve(const qs_scene_settings *settings, int count, qs_curve *curve,
+                                   qs_error *error)
 {
     if (count != 1 && count != settings->band_count)
         return qs_fail(error, "%d values; give one, or one for each of the %d bands", count,
                        settings->band_count);
     *curve = (qs_curve){.count = count};
-    memcpy(curve->hz, settings->band_hz, count * sizeof *values);
+    memcpy(curve->hz, settings->band_hz, count * sizeof *curve->hz);
+    return true;
+}
+
+static bool curve_at_bands(const qs_scene_settings *settings, const double *values, int count,
+                           qs_curve *curve, qs_error *error)
+{
+    if (!qs_scene_settings_start_curve(settings, count, curve, error))
+        return false;
     memcpy(curve->values, values, count * sizeof *values);
     return true;
 }
@@ -103,12 +111,11 @@ static qs_curve *curve_of(qs_material *material, qs_quantity quantity)
     return quantity == QS_SCATTERING ? &material->scattering : &material->loss;
 }
 
-static void forget_named(qs_scene_settings *settings, qs_quantity quantity)
+static void drop_unset_materials(qs_scene_settings *settings)
 {
     int kept = 0;
     for (int i = 0; i < settings->material_count; i++) {
-        qs_material *material = &settings->materials[i];
-        curve_of(material, quantity)->count = 0;
+        const qs_material *material = &settings->materials[i];
         if (material->loss.count || material->scattering.count)
             memmove(&settings->materials[kept++], material, sizeof *material);
     }
@@ -140,16 +147,16 @@ bool qs_scene_settings_set_curve(qs_scene_settings *settings, const char *name,
         !check_range(words[quantity], curve->values, curve->count,
                      quantity == QS_REFLECTIVITY ? -1 : 0, 1, "", error))
         return false;
-    qs_material *material = &settings->all;
-    if (qs_material_name_equal(tidy.text, "all"))
-        forget_named(settings, quantity);
-    else
-        material = material_for(settings, &tidy, error);
+    bool is_all = qs_material_name_equal(tidy.text, "all");
+    qs_material *material = is_all ? &settings->all : material_for(settings, &tidy, error);
     if (!material)
         return false;
     *curve_of(material, quantity) = *curve;
     if (quantity != QS_SCATTERING)
         material->loss_quantity = quantity;
+    for (int i = 0; is_all && i < settings->material_count; i++)
+        curve_of(&settings->materials[i], quantity)->count = 0;
+    drop_unset_materials(settings);
     return true;
 }
 

@@ -56,7 +56,11 @@ bool qs_scene_settings_set_air(qs_scene_settings *settings, double celsius, doub
 bool qs_scene_settings_set_attenuation(qs_scene_settings *settings, const double *db_per_m,
                                        int count, qs_error *error);
 
-/* The name "all" sets every material, those of later rooms too. */
+/* A curve at the present bands, for `count` values yet to be filled in: one, or one per band. */
+bool qs_scene_settings_start_curve(const qs_scene_settings *settings, int count, qs_curve *curve,
+                                   qs_error *error);
+
+/* The name "all" sets every material, those of later rooms too. An empty curve unsets. */
 bool qs_scene_settings_set_curve(qs_scene_settings *settings, const char *name,
                                  qs_quantity quantity, const qs_curve *curve, qs_error *error);
 

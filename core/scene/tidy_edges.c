@@ -1,4 +1,5 @@
 /* Finds the wedges of space between the faces round each segment, and joins those in line. */
+#include "base/numbers.h"
 #include "scene/buckets.h"
 #include "scene/tidy.h"
 
@@ -47,7 +48,7 @@ static qs_vec3 direction_of(const qs_tidy *tidy, int from, int to)
 static double angle_about(qs_vec3 axis, qs_vec3 from, qs_vec3 to)
 {
     double angle = atan2(qs_vec3_dot(axis, qs_vec3_cross(from, to)), qs_vec3_dot(from, to));
-    return angle < 0 ? angle + 2 * M_PI : angle;
+    return angle < 0 ? angle + 2 * QS_PI : angle;
 }
 
 static qs_vec3 turned(qs_vec3 axis, qs_vec3 tangent, double angle_rad)
@@ -71,7 +72,7 @@ static bool starts_behind(const qs_tidy *tidy, sector s)
 static bool add_wedge(edge_finder *f, sector s)
 {
     bool one_wall = s.leaves[0].wall == s.leaves[1].wall;
-    if (s.angle_rad < FLAT_RAD || (one_wall && s.angle_rad < 1.5 * M_PI))
+    if (s.angle_rad < FLAT_RAD || (one_wall && s.angle_rad < 1.5 * QS_PI))
         return true;
     if (one_wall ? starts_behind(f->tidy, s) : s.leaves[0].wall > s.leaves[1].wall)
         s = reversed(s);
@@ -118,14 +119,14 @@ static bool cut_short(const qs_tidy *tidy, sector *s)
 static bool add_sector(edge_finder *f, sector s)
 {
     sector ends[2] = {s, reversed(s)};
-    if (s.angle_rad < M_PI + FLAT_RAD || f->tidy->geometry->watertight ||
+    if (s.angle_rad < QS_PI + FLAT_RAD || f->tidy->geometry->watertight ||
         !cut_short(f->tidy, &ends[0]))
         return add_wedge(f, s);
     int count = cut_short(f->tidy, &ends[1]) ? 2 : 1;
     for (int i = 0; i < count; i++) {
         /* Two rims that meet across a gap would each give the corner between them. */
         bool is_repeat =
-            ends[i].angle_rad > M_PI + FLAT_RAD && ends[i].leaves[0].wall > ends[i].leaves[1].wall;
+            ends[i].angle_rad > QS_PI + FLAT_RAD && ends[i].leaves[0].wall > ends[i].leaves[1].wall;
         if (!is_repeat && !add_wedge(f, ends[i]))
             return false;
     }
@@ -163,7 +164,7 @@ static bool find_wedges(edge_finder *f)
     for (int s = 0; s < tidy->segment_count; s++) {
         int count = gather_leaves(tidy, s, leaves);
         for (int i = 0; i < count; i++) {
-            double end_rad = i + 1 < count ? leaves[i + 1].angle_rad : 2 * M_PI;
+            double end_rad = i + 1 < count ? leaves[i + 1].angle_rad : 2 * QS_PI;
             if (!add_sector(f, (sector){tidy->segments[s].from,
                                         tidy->segments[s].to,
                                         {leaves[i], leaves[(i + 1) % count]},
