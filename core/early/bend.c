@@ -104,8 +104,7 @@ bool qs_bend_add(const qs_bender *bender, int index, const qs_bend_end ends[2], 
     if (weight == 0 || length_m > bender->collector->longest_m + geometry->tolerance_m)
         return true;
 
-    qs_vec3 apex = qs_vec3_step(edge->start, qs_vec3_cross(edge->tangent, edge->normal),
-                                qs_bend_apex_m(&ends[0], &ends[1]));
+    qs_vec3 apex = qs_edge_point(edge, qs_bend_apex_m(&ends[0], &ends[1]));
     double angles_rad[2];
     for (int i = 0; i < 2; i++) {
         if (holds_edge(geometry, beams[i]->wall, edge) ||

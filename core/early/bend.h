@@ -41,6 +41,11 @@ static inline double qs_bend_apex_m(const qs_bend_end *a, const qs_bend_end *b)
     return (a->along_m * b->radius_m + b->along_m * a->radius_m) / (a->radius_m + b->radius_m);
 }
 
+static inline qs_vec3 qs_edge_point(const qs_edge *edge, double along_m)
+{
+    return qs_vec3_step(edge->start, qs_vec3_cross(edge->tangent, edge->normal), along_m);
+}
+
 /* Adds the path if it exists. Its apex must be on the edge. */
 bool qs_bend_add(const qs_bender *bender, int edge, const qs_bend_end ends[2], qs_error *error);
 

@@ -94,15 +94,15 @@ static bool choose_edges(trace *t)
     return true;
 }
 
-static qs_early_method choose_method(const trace *t, qs_shape shape)
+static qs_early_method choose_method(const trace *t, qs_form form)
 {
     if (t->settings->method != QS_EARLY_AUTO)
         return t->settings->method;
-    if (shape == QS_SHAPE_BOX)
+    if (form == QS_FORM_BOX)
         return QS_EARLY_IMAGE;
-    if (shape == QS_SHAPE_ANY && t->edges)
+    if (form == QS_FORM_ANY && t->edges)
         return QS_EARLY_BEAM;
-    int walls = t->geometry->wall_count - (shape == QS_SHAPE_PRISM ? 2 : 0);
+    int walls = t->geometry->wall_count - (form == QS_FORM_PRISM ? 2 : 0);
     bool few = t->settings->order <= 1 || pow(walls, t->settings->order) <= FEW_CHAINS;
     return few ? QS_EARLY_IMAGE : QS_EARLY_BEAM;
 }
@@ -129,31 +129,37 @@ static bool search_beams(trace *t, const qs_search *search)
     return qs_beam_search(tree, search, t->task, t->error);
 }
 
+/* NOLINTNEXTLINE(misc-no-recursion): once at most */
 static bool add_specular(trace *t)
 {
-    qs_shape shape = t->inside && !t->settings->plain ? qs_shape_of(t->geometry) : QS_SHAPE_ANY;
+    qs_form form = t->inside && !t->settings->plain ? qs_form_of(t->geometry) : QS_FORM_ANY;
     qs_search search = {.rays = t->early->rays,
                         .source = t->source,
                         .receiver = t->receiver,
-                        .order = t->settings->order,
+                        .order = t->report->order,
                         .found = qs_collector_add_trail,
                         .context = &t->collector};
     qs_prism *prism = NULL;
-    if (shape != QS_SHAPE_ANY) {
+    if (form != QS_FORM_ANY) {
         prism = qs_prism_new(&search, &t->collector, t->error);
         if (!prism)
             return false;
     }
     bool ok = false;
-    t->report->method = choose_method(t, shape);
+    t->report->method = choose_method(t, form);
     if (t->report->method == QS_EARLY_BEAM)
         ok = search_beams(t, &search);
-    else if (shape == QS_SHAPE_BOX)
+    else if (form == QS_FORM_BOX)
         ok = qs_prism_add_box(prism, t->task, t->error);
     else
         ok = qs_image_search(&search, &t->report->order, t->task, t->error);
     qs_prism_free(prism);
-    return ok;
+    if (!ok || form == QS_FORM_ANY || t->report->order == search.order)
+        return ok;
+    /* The plan ran into a limit. Its bounces went on to the order asked for, leaving gaps. */
+    qs_collector *c = &t->collector;
+    qs_collector_start(c, t->geometry, c->acoustics, c->cap, c->set);
+    return add_specular(t);
 }
 
 static bool add_diffracted(trace *t)

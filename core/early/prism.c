@@ -47,22 +47,22 @@ static bool stands_full_height(const qs_wall *wall, double height_m)
            fabs(hypot(extent.x, extent.y) * height_m - wall->area_m2) < 1e-9 * wall->area_m2;
 }
 
-qs_shape qs_shape_of(const qs_geometry *geometry)
+qs_form qs_form_of(const qs_geometry *geometry)
 {
     if (!geometry->watertight)
-        return QS_SHAPE_ANY;
+        return QS_FORM_ANY;
     int floor = end_wall(geometry, 2, false);
     int ceiling = end_wall(geometry, 2, true);
     if (floor < 0 || ceiling < 0)
-        return QS_SHAPE_ANY;
+        return QS_FORM_ANY;
     for (int i = 0; i < geometry->wall_count; i++)
         if (i != floor && i != ceiling &&
             !stands_full_height(&geometry->walls[i], qs_bounds_extent(geometry->bounds).z))
-            return QS_SHAPE_ANY;
+            return QS_FORM_ANY;
     bool box = geometry->wall_count == 6;
     for (int side = 0; box && side < 4; side++)
         box = end_wall(geometry, side / 2, side % 2) >= 0;
-    return box ? QS_SHAPE_BOX : QS_SHAPE_PRISM;
+    return box ? QS_FORM_BOX : QS_FORM_PRISM;
 }
 
 static void set_gains(projection *p, const qs_collector *collector)

@@ -9,9 +9,9 @@
 
 typedef struct qs_prism qs_prism;
 
-typedef enum { QS_SHAPE_ANY, QS_SHAPE_PRISM, QS_SHAPE_BOX } qs_shape;
+typedef enum { QS_FORM_ANY, QS_FORM_PRISM, QS_FORM_BOX } qs_form;
 
-qs_shape qs_shape_of(const qs_geometry *geometry);
+qs_form qs_form_of(const qs_geometry *geometry);
 
 /* Turns a search between points inside a prism into one of the plan, whose finds go to the
  * collector with all their bounces. Run it, or qs_prism_add_box, before freeing the prism. */
