@@ -7,12 +7,21 @@
 
 enum { QS_EARS_HISTORY = 2048 };
 
+/* Left and right side by side, so that both cost as much as one. */
+typedef double qs_ear_pair __attribute__((vector_size(16), aligned(8)));
+
 typedef struct {
-    qs_cascade filters[2];
+    qs_ear_pair b0, b1, b2, a1, a2;
+} qs_ear_section;
+
+typedef struct {
+    qs_ear_section sections[QS_MAX_SECTIONS];
+    int section_count;
+    double gain;
     int right_delay_frames;
     int tail_chunks;
     struct {
-        qs_cascade_state filters[2];
+        qs_ear_pair sections[QS_MAX_SECTIONS][2];
         float history[QS_EARS_HISTORY];
         unsigned written; /* wraps */
         int chunks_left;  /* of the tail */

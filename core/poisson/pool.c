@@ -26,6 +26,7 @@ typedef struct {
 /* Plain voices, sines on the centre bus, come first, so that one kernel call plays them all. */
 struct qs_pool {
     const qs_voice_kernels *kernels;
+    qs_source_kernel *read_source;
     int channels;
     double rate_hz;
     float decay;
@@ -46,6 +47,7 @@ qs_pool *qs_pool_new(int channels, qs_simd_level level, qs_error *error)
     qs_pool *pool = qs_alloc(1, sizeof *pool, error);
     if (pool) {
         pool->kernels = qs_voice_kernels_for(level);
+        pool->read_source = QS_SIMD_PICK(qs_source_read, level);
         pool->channels = channels;
     }
     return pool;
@@ -197,7 +199,7 @@ static bool send_voice(qs_pool *pool, int index, const qs_grain_source *sources,
     qs_chunk samples;
     bool reads = reader->source != QS_NO_SOURCE;
     if (reads)
-        qs_source_read(reader, &sources[reader->source], pool->decay, samples);
+        pool->read_source(reader, &sources[reader->source], pool->decay, samples);
     pool->kernels->send(voice, reads ? samples : NULL, sends_of(pool, &pool->store, index),
                         notes->send_count, buses);
     bool died_away = reads && reader->length == 0 && fabsf(reader->last) < 1e-7F;

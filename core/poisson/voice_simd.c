@@ -9,6 +9,15 @@ typedef struct {
     double cos, sin;
 } phasor;
 
+/* The carrier's and the window's, side by side. */
+typedef double double_pair __attribute__((vector_size(16), aligned(8), may_alias));
+typedef float float_pair __attribute__((vector_size(8), aligned(4), may_alias));
+
+/* A voice's phasors for one chunk. */
+typedef struct {
+    float cos[QS_SINUSOIDS], sin[QS_SINUSOIDS];
+} middles;
+
 static phasor phasor_at(double angle)
 {
     return (phasor){cos(angle), sin(angle)};
@@ -56,18 +65,18 @@ typedef struct {
 } walk;
 
 /* sin(x + d) = 2 cos(d) sin(x) - sin(x - d) */
-QS_INLINE walk walk_on(walk from, float twice_cos)
+QS_INLINE walk walk_on(walk from, qs_vf twice_cos)
 {
     return (walk){from.here, twice_cos * from.here - from.behind};
 }
 
 /* The middle vector of a chunk, and the one before it. */
-QS_INLINE walk middle_of(const qs_voice *voice, int which)
+QS_INLINE walk middle_of(const qs_voice *voice, const middles *at, int which)
 {
     qs_vf lane_cos = qs_vf_load(voice->lane_cos[which]);
     qs_vf lane_sin = qs_vf_load(voice->lane_sin[which]);
-    float middle_cos = (float)voice->phasor_cos[which];
-    float middle_sin = (float)voice->phasor_sin[which];
+    float middle_cos = at->cos[which];
+    float middle_sin = at->sin[which];
     qs_vf sine = middle_sin * lane_cos + middle_cos * lane_sin;
     qs_vf cosine = middle_cos * lane_cos - middle_sin * lane_sin;
     return (walk){sine * voice->vector_cos[which] - cosine * voice->vector_sin[which], sine};
@@ -75,8 +84,8 @@ QS_INLINE walk middle_of(const qs_voice *voice, int which)
 
 QS_INLINE void add_half(walk carrier, walk window, const qs_voice *voice, qs_vf *sum, int direction)
 {
-    float carrier_cos = 2 * voice->vector_cos[QS_CARRIER];
-    float window_cos = 2 * voice->vector_cos[QS_WINDOW];
+    qs_vf carrier_cos = 2 * qs_vf_splat(voice->vector_cos[QS_CARRIER]);
+    qs_vf window_cos = 2 * qs_vf_splat(voice->vector_cos[QS_WINDOW]);
 #pragma GCC unroll 8
     for (int i = 0; i < MIDDLE; i++) {
         sum[direction * i] += carrier.here * (1 - window.here);
@@ -86,10 +95,10 @@ QS_INLINE void add_half(walk carrier, walk window, const qs_voice *voice, qs_vf 
 }
 
 /* Adds a whole chunk, as if the grain had no ends. */
-QS_INLINE void add_wave(const qs_voice *voice, qs_vf sum[VECTORS])
+QS_INLINE void add_wave(const qs_voice *voice, const middles *at, qs_vf sum[VECTORS])
 {
-    walk carrier = middle_of(voice, QS_CARRIER);
-    walk window = middle_of(voice, QS_WINDOW);
+    walk carrier = middle_of(voice, at, QS_CARRIER);
+    walk window = middle_of(voice, at, QS_WINDOW);
     add_half(carrier, window, voice, sum + MIDDLE, 1);
     add_half((walk){carrier.here, carrier.behind}, (walk){window.here, window.behind}, voice,
              sum + MIDDLE - 1, -1);
@@ -100,82 +109,100 @@ QS_INLINE bool fills_chunk(const qs_voice *voice)
     return voice->first_frame == 0 && voice->end_frame > QS_POISSON_CHUNK;
 }
 
-QS_INLINE void write_wave(const qs_voice *voice, qs_vf wave[VECTORS])
+/* Takes the phasors for the coming chunk, and turns them on to the next. */
+QS_INLINE void take_middles(qs_voice *voice, middles *at)
+{
+    double_pair now_cos = *(double_pair *)voice->phasor_cos;
+    double_pair now_sin = *(double_pair *)voice->phasor_sin;
+    double_pair turn_cos = *(double_pair *)voice->chunk_cos;
+    double_pair turn_sin = *(double_pair *)voice->chunk_sin;
+    *(float_pair *)at->cos = __builtin_convertvector(now_cos, float_pair);
+    *(float_pair *)at->sin = __builtin_convertvector(now_sin, float_pair);
+    *(double_pair *)voice->phasor_cos = now_cos * turn_cos - now_sin * turn_sin;
+    *(double_pair *)voice->phasor_sin = now_sin * turn_cos + now_cos * turn_sin;
+}
+
+/* Plays any chunk, also a grain's first or last. */
+QS_INLINE void write_wave(qs_voice *voice, const middles *at, qs_vf wave[VECTORS])
 {
     /* Adding to -0 changes no number, so the compiler leaves the addition out. */
     for (int i = 0; i < VECTORS; i++)
         wave[i] = -(qs_vf){0};
-    add_wave(voice, wave);
-    if (fills_chunk(voice))
-        return;
-    float first = (float)voice->first_frame;
-    float end = (float)voice->end_frame;
-    for (int i = 0; i < VECTORS; i++) {
-        qs_vf frame = qs_vf_index() + (float)(i * LANES);
-        wave[i] = qs_vf_select((frame >= first) & (frame < end), wave[i], (qs_vf){0});
+    add_wave(voice, at, wave);
+    if (!fills_chunk(voice)) {
+        float first = (float)voice->first_frame;
+        float end = (float)voice->end_frame;
+        for (int i = 0; i < VECTORS; i++) {
+            qs_vf frame = qs_vf_index() + (float)(i * LANES);
+            wave[i] = qs_vf_select((frame >= first) & (frame < end), wave[i], (qs_vf){0});
+        }
+        voice->first_frame = 0;
     }
-}
-
-QS_INLINE void advance(qs_voice *voice)
-{
-    typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
-    pair *phasor_cos = (pair *)voice->phasor_cos;
-    pair *phasor_sin = (pair *)voice->phasor_sin;
-    pair chunk_cos = *(pair *)voice->chunk_cos;
-    pair chunk_sin = *(pair *)voice->chunk_sin;
-    pair next_cos = *phasor_cos * chunk_cos - *phasor_sin * chunk_sin;
-    *phasor_sin = *phasor_sin * chunk_cos + *phasor_cos * chunk_sin;
-    *phasor_cos = next_cos;
     voice->end_frame -= QS_POISSON_CHUNK;
 }
 
-/* The first or last chunk of a grain. Kept out of line, to leave the registers to the rest. */
-__attribute__((noinline)) static void add_edge(qs_voice *voice, float *sum)
+QS_INLINE void add_scaled(float *sum, const qs_vf wave[VECTORS], float gain)
 {
-    qs_vf wave[VECTORS];
-    write_wave(voice, wave);
     for (int i = 0; i < VECTORS; i++)
-        qs_vf_store(sum + i * LANES, qs_vf_load(sum + i * LANES) + wave[i]);
-    advance(voice);
-    voice->first_frame = 0;
+        qs_vf_store(sum + i * LANES, qs_vf_load(sum + i * LANES) + gain * wave[i]);
 }
 
+/* Kept out of line, to leave the registers to the usual case. */
+__attribute__((noinline)) static void add_edge(qs_voice *voice, const middles *at, float *sum)
+{
+    qs_vf wave[VECTORS];
+    write_wave(voice, at, wave);
+    add_scaled(sum, wave, 1);
+}
+
+/* Thousands of voices do not fit the nearer caches. */
+QS_INLINE void prefetch(const qs_voice *voice)
+{
+    for (size_t offset = 0; offset < sizeof *voice; offset += 64)
+        __builtin_prefetch((const char *)voice + offset);
+}
+
+/* Taking the phasors of a batch first shortens each voice's chain of dependent steps. */
 static int add(qs_voice *voices, int count, qs_chunk sum, int *ended)
 {
+    enum { BATCH = 16 };
     int ended_count = 0;
     qs_vf total[VECTORS] = {0};
-    for (int i = 0; i < count; i++) {
-        qs_voice *voice = &voices[i];
-        if (__builtin_expect(fills_chunk(voice), 1)) {
-            add_wave(voice, total);
-            advance(voice);
-            continue;
+    for (int first = 0; first < count; first += BATCH) {
+        middles at[BATCH];
+        int batch = QS_MIN(count - first, BATCH);
+        for (int i = 0; i < batch; i++)
+            take_middles(&voices[first + i], &at[i]);
+        for (int i = 0; i < batch; i++) {
+            qs_voice *voice = &voices[first + i];
+            if (first + i + BATCH < count)
+                prefetch(voice + BATCH);
+            if (__builtin_expect(fills_chunk(voice), 1)) {
+                add_wave(voice, &at[i], total);
+                voice->end_frame -= QS_POISSON_CHUNK;
+                continue;
+            }
+            add_edge(voice, &at[i], sum);
+            if (voice->end_frame <= 0)
+                ended[ended_count++] = first + i;
         }
-        add_edge(voice, sum);
-        if (voice->end_frame <= 0)
-            ended[ended_count++] = i;
     }
-    for (int i = 0; i < VECTORS; i++)
-        qs_vf_store(sum + i * LANES, qs_vf_load(sum + i * LANES) + total[i]);
+    add_scaled(sum, total, 1);
     return ended_count;
 }
 
 static void send(qs_voice *voice, const float *factor, const qs_send *sends, int send_count,
                  qs_chunk *channels)
 {
+    middles at;
     qs_vf wave[VECTORS];
-    write_wave(voice, wave);
-    advance(voice);
-    voice->first_frame = 0;
+    take_middles(voice, &at);
+    write_wave(voice, &at, wave);
     if (factor)
         for (int i = 0; i < VECTORS; i++)
             wave[i] *= qs_vf_load(factor + i * LANES);
-    for (int s = 0; s < send_count; s++) {
-        float *sum = channels[sends[s].channel];
-        float gain = sends[s].gain;
-        for (int i = 0; i < VECTORS; i++)
-            qs_vf_store(sum + i * LANES, qs_vf_load(sum + i * LANES) + gain * wave[i]);
-    }
+    for (int i = 0; i < send_count; i++)
+        add_scaled(channels[sends[i].channel], wave, sends[i].gain);
 }
 
 static float peak(const float *samples, int chunks)

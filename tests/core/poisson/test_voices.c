@@ -85,26 +85,33 @@ TEST(a_grain_goes_on_through_a_change_of_rate_and_of_capacity)
     qs_pool_free(pool);
 }
 
-TEST(doubles_read_like_floats_and_a_line_is_read_exactly)
+/* One cycle of a sine, as floats, as the floats in Pd's arrays, and as doubles. */
+TEST(a_looping_source_is_read_at_any_speed)
 {
     enum { length = 300 };
-    float floats[length];
+    float floats[length], words[length][2] = {{0}};
     double doubles[length];
     for (int i = 0; i < length; i++)
-        doubles[i] = floats[i] = (float)i;
-    const qs_grain_source sources[] = {{floats, sizeof(float), false, length},
-                                       {doubles, sizeof(double), true, length}};
-    const qs_voice_shape shape = {.length_frames = 100};
-    for (int which = 0; which < 2; which++) {
-        qs_source_reader reader = qs_source_reader_start(0, &sources[which], 0.5, 1.37, &shape);
-        qs_chunk samples;
-        qs_source_read(&reader, &sources[which], 0.5F, samples);
-        for (int i = 0; i < QS_POISSON_CHUNK; i++)
-            assert_near(samples[i], (length - 137) / 2.0 + 1.37 * i, 1e-4);
+        doubles[i] = words[i][0] = floats[i] = (float)sin(QS_TWO_PI * i / length);
+    const qs_grain_source sources[] = {{floats, sizeof *floats, false, length},
+                                       {words, sizeof *words, false, length},
+                                       {doubles, sizeof *doubles, true, length}};
+    const double speeds[] = {1e-5, 0.37, 1, 16, 16.01, 98765.4};
+    for (int trial = 0; trial < 36; trial++) {
+        qs_source_kernel *read =
+            QS_SIMD_PICK(qs_source_read, trial < 18 ? QS_SIMD_BASELINE : qs_simd_best());
+        qs_source_reader reader = {0, length, 299.999, speeds[trial / 3 % 6]};
+        for (int frame = 0; frame < 1000; frame += QS_POISSON_CHUNK) {
+            qs_chunk samples;
+            read(&reader, &sources[trial % 3], 0.5F, samples);
+            for (int i = 0; i < QS_POISSON_CHUNK; i++)
+                assert_near(samples[i],
+                            sin(QS_TWO_PI * (299.999 + reader.speed * (frame + i)) / length), 1e-6);
+        }
     }
 }
 
 RUN_TESTS(cmocka_unit_test(no_sample_of_any_grain_is_off_by_100_db),
           cmocka_unit_test(a_grain_of_an_hour_is_as_accurate),
           cmocka_unit_test(a_grain_goes_on_through_a_change_of_rate_and_of_capacity),
-          cmocka_unit_test(doubles_read_like_floats_and_a_line_is_read_exactly))
+          cmocka_unit_test(a_looping_source_is_read_at_any_speed))
