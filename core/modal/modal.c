@@ -1,0 +1,52 @@
+#include "modal/modal.h"
+
+#include "base/numbers.h"
+
+#define HIGHEST_LIMIT_HZ 1e6
+
+const qs_param qs_modal_params[] = {
+    {"limit", QS_REAL(qs_modal_settings, limit_hz), .unit = "Hz", .min = 1, .max = HIGHEST_LIMIT_HZ,
+     .word = "auto", .help = "highest frequency; auto is the Schroeder frequency times reach"},
+    {"reach", QS_REAL(qs_modal_settings, reach), .min = 0.1, .max = 10, .initial = 1,
+     .help = "the automatic limit, as a multiple of the Schroeder frequency"},
+    {"count", QS_WHOLE(qs_modal_settings, count), .min = 1, .max = QS_MODAL_MAX_COUNT,
+     .word = "auto", .help = "most modes; auto is 400, with a warning if there are more"},
+    {"spacing", QS_REAL(qs_modal_settings, spacing_m), .unit = "m", .min = 1e-5, .max = 100,
+     .word = "auto", .help = "of the grid; auto is a sixth of the shortest wave, or finer"},
+    {"rate", QS_REAL(qs_modal_settings, rate_hz), .unit = "Hz", .min = 1000, .max = 1536000,
+     .word = "auto", .help = "sample rate that the amplitudes are stated for; auto is Pd's"},
+    {0}};
+
+/* The Schroeder frequency moves with every change of a material. Solving up to the next semitone
+ * lets most such changes keep the solution. */
+static double next_semitone(double wavenumber)
+{
+    return exp2(ceil(12 * log2(wavenumber)) / 12);
+}
+
+bool qs_modal_update(qs_modal_solution **solution, const qs_modal_settings *settings,
+                     const qs_walls *walls, qs_modal_range *range, qs_task *task, qs_error *error)
+{
+    double schroeder_hz = fmin(qs_walls_schroeder_hz(walls), HIGHEST_LIMIT_HZ);
+    double limit_hz = settings->limit_hz ? settings->limit_hz : settings->reach * schroeder_hz;
+    double wavenumber_per_hz = QS_TWO_PI / walls->acoustics->speed_m_per_s;
+    double limit = limit_hz * wavenumber_per_hz;
+    qs_modal_plan plan = {settings->limit_hz ? limit : next_semitone(limit),
+                          settings->count ? settings->count : QS_MODAL_USUAL_COUNT,
+                          settings->spacing_m};
+    if (qs_modal_count_below(walls->geometry, limit) > 3.0 * plan.count + 100)
+        plan.wavenumber = HUGE_VAL;
+    if (!qs_modal_solution_fits(*solution, walls->geometry, plan)) {
+        qs_modal_solution *fresh = qs_modal_solution_new(walls->geometry, plan, task, error);
+        if (!fresh)
+            return false;
+        qs_modal_solution_free(*solution);
+        *solution = fresh;
+    }
+    const qs_modal_solution *s = *solution;
+    *range = (qs_modal_range){s->count, fmin(s->complete_to, limit) / wavenumber_per_hz, limit_hz,
+                              schroeder_hz, s->complete_to < limit ? s->end : QS_REACHED_LIMIT};
+    while (range->count > 0 && s->modes[range->count - 1].wavenumber > limit)
+        range->count--;
+    return true;
+}

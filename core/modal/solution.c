@@ -1,0 +1,160 @@
+#include "modal/solution.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+
+#include <stdlib.h>
+
+enum {
+    USUAL_CELLS_PER_WAVE = 6,
+    FEWEST_CELLS_PER_WAVE = 4,
+    FEWEST_USUAL_CELLS = 6000, /* so that the room's shape is resolved, however low the limit */
+    SPARE_MODES = 5            /* so that the count cuts through no group of repeats unseen */
+};
+
+double qs_modal_count_below(const qs_geometry *geometry, double wavenumber)
+{
+    return geometry->volume_m3 * pow(wavenumber, 3) / (6 * QS_PI * QS_PI) +
+           geometry->area_m2 * pow(wavenumber, 2) / (16 * QS_PI);
+}
+
+static double wavenumber_of_count(const qs_geometry *geometry, double count)
+{
+    double wavenumber = 1 / geometry->size_m;
+    while (qs_modal_count_below(geometry, wavenumber) < count)
+        wavenumber *= 1.005;
+    return wavenumber;
+}
+
+static double usual_spacing_m(const qs_geometry *geometry, double wavenumber)
+{
+    double spacing_m = fmin(QS_TWO_PI / wavenumber / USUAL_CELLS_PER_WAVE,
+                            cbrt(geometry->volume_m3 / FEWEST_USUAL_CELLS));
+    while (qs_lattice_size(geometry, spacing_m) > QS_MODAL_MAX_BOXES)
+        spacing_m *= 1.1;
+    return spacing_m;
+}
+
+static bool check_size(const qs_geometry *geometry, double spacing_m, double modes, qs_error *error)
+{
+    double boxes = qs_lattice_size(geometry, spacing_m);
+    double cells = fmin(boxes, geometry->volume_m3 / pow(spacing_m, 3) +
+                                   geometry->area_m2 / pow(spacing_m, 2) / 4);
+    if (boxes > QS_MODAL_MAX_BOXES)
+        return qs_fail(error, "spacing %g m makes a grid of %.0f cells; up to %d are allowed",
+                       spacing_m, boxes, QS_MODAL_MAX_BOXES);
+    if (cells * modes > QS_MODAL_MAX_VALUES)
+        return qs_fail(error,
+                       "%.0f modes on %.0f cells are too many; their product may be up to %d: "
+                       "lower count or limit, or raise spacing",
+                       modes, cells, QS_MODAL_MAX_VALUES);
+    return true;
+}
+
+static int by_wavenumber(const void *a, const void *b)
+{
+    const qs_room_mode *first = a, *second = b;
+    if (first->wavenumber != second->wavenumber)
+        return first->wavenumber > second->wavenumber ? 1 : -1;
+    return (first->contacts > second->contacts) - (first->contacts < second->contacts);
+}
+
+static bool describe_modes(qs_modal_solution *s, qs_task *task, qs_error *error)
+{
+    size_t materials = s->grid.geometry->material_count;
+    s->modes = qs_alloc(s->eigenpairs.count, sizeof *s->modes, error);
+    s->contacts = qs_alloc(s->eigenpairs.count, materials * sizeof *s->contacts, error);
+    if (!s->modes || !s->contacts || !qs_refine_repeats(&s->grid, &s->eigenpairs, task, error))
+        return false;
+    for (size_t i = s->grid.space_count; i < s->eigenpairs.count; i++) {
+        const qs_eigenpair *pair = &s->eigenpairs.pairs[i];
+        if (!qs_task_continue(task, 1, error))
+            return false;
+        if (pair->value <= 0)
+            continue;
+        qs_refine_contacts(&s->grid, pair, s->contacts + i * materials);
+        s->modes[s->count++] = (qs_room_mode){sqrt(qs_refine_eigenvalue(&s->grid, pair)),
+                                              pair->vector, s->contacts + i * materials};
+    }
+    qsort(s->modes, s->count, sizeof *s->modes, by_wavenumber);
+    return true;
+}
+
+static void cut_to_plan(qs_modal_solution *s)
+{
+    while (s->count > 0 && s->modes[s->count - 1].wavenumber > s->complete_to)
+        s->count--;
+    if (s->count > s->plan.count) {
+        s->count = s->plan.count;
+        s->complete_to = s->modes[s->count - 1].wavenumber;
+        s->end = QS_REACHED_COUNT;
+    }
+}
+
+/* Finds the modes up to a wavenumber, or as far as the plan's count and spacing allow. */
+static bool solve_to(qs_modal_solution *s, const qs_geometry *geometry, double wavenumber,
+                     qs_task *task, qs_error *error)
+{
+    double spacing_m =
+        s->plan.spacing_m ? s->plan.spacing_m : usual_spacing_m(geometry, wavenumber);
+    double resolved = QS_TWO_PI / spacing_m / FEWEST_CELLS_PER_WAVE;
+    s->complete_to = fmin(wavenumber, resolved);
+    s->end = resolved < wavenumber ? QS_REACHED_SPACING : QS_REACHED_LIMIT;
+    double expected = fmin(s->plan.count, qs_modal_count_below(geometry, s->complete_to));
+    qs_task_stage(task, 0, 0.05);
+    if (!check_size(geometry, spacing_m, ceil(expected), error) ||
+        !qs_grid_build(&s->grid, geometry, spacing_m, task, error))
+        return false;
+    /* Dispersion lowers the eigenvalues unequally, so some beyond the count may belong before it.
+     */
+    double disorder = pow(s->complete_to * spacing_m, 2) / 12;
+    qs_eigen_request request = {.bound = pow(s->complete_to, 2),
+                                .count = (int)(s->plan.count * (1 + disorder)) + SPARE_MODES +
+                                         s->grid.space_count,
+                                .simd = qs_simd_best()};
+    qs_task_stage(task, 0.05, 0.98);
+    if (!qs_eigenpairs_find(&s->grid.op, request, &s->eigenpairs, task, error) ||
+        !describe_modes(s, task, error))
+        return false;
+    cut_to_plan(s);
+    return true;
+}
+
+qs_modal_solution *qs_modal_solution_new(const qs_geometry *geometry, qs_modal_plan plan,
+                                         qs_task *task, qs_error *error)
+{
+    /* Weyl's estimate says how far the count reaches; should it fall short, look further. */
+    for (double reach = wavenumber_of_count(geometry, 1.1 * plan.count + SPARE_MODES);;) {
+        qs_modal_solution *s = qs_alloc(1, sizeof *s, error);
+        if (!s)
+            return NULL;
+        s->plan = plan;
+        if (!solve_to(s, geometry, fmin(reach, plan.wavenumber), task, error)) {
+            qs_modal_solution_free(s);
+            return NULL;
+        }
+        if (s->end != QS_REACHED_LIMIT || reach >= plan.wavenumber)
+            return s;
+        reach *= qs_clamp(1.05 * sqrt((plan.count + 1.0) / (s->count + 1)), 1.1, 2);
+        qs_modal_solution_free(s);
+    }
+}
+
+void qs_modal_solution_free(qs_modal_solution *solution)
+{
+    if (!solution)
+        return;
+    qs_grid_clear(&solution->grid);
+    qs_eigenpairs_clear(&solution->eigenpairs);
+    qs_free(solution->modes);
+    qs_free(solution->contacts);
+    qs_free(solution);
+}
+
+bool qs_modal_solution_fits(const qs_modal_solution *solution, const qs_geometry *geometry,
+                            qs_modal_plan plan)
+{
+    return solution && solution->grid.geometry == geometry && solution->plan.count == plan.count &&
+           solution->plan.wavenumber == plan.wavenumber &&
+           solution->plan.spacing_m == plan.spacing_m;
+}

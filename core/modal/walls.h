@@ -1,0 +1,51 @@
+/* What the walls and the air do to a mode: they damp it, and reactive walls retune it. */
+#ifndef QS_MODAL_WALLS_H
+#define QS_MODAL_WALLS_H
+
+#include "modal/solution.h"
+#include "scene/acoustics.h"
+
+#define QS_MIN_IMPEDANCE 1e-3
+#define QS_MAX_IMPEDANCE 1e9
+
+/* As a multiple of the air's. Zero stands for none given: the absorption holds. */
+typedef struct {
+    double resistance, reactance;
+} qs_impedance;
+
+static inline bool qs_impedance_is_given(qs_impedance z)
+{
+    return z.resistance != 0 || z.reactance != 0;
+}
+
+/* Impedances by material name, so that they outlast a change of room. Zeroed, there are none. */
+typedef struct {
+    qs_impedance all;
+    int count;
+    qs_material_name names[QS_MAX_MATERIALS];
+    qs_impedance values[QS_MAX_MATERIALS];
+} qs_impedances;
+
+/* NULL returns a material to its absorption. The name "all" replaces every earlier setting. */
+bool qs_impedances_set(qs_impedances *impedances, const char *name, const qs_impedance *value,
+                       qs_error *error);
+
+typedef struct {
+    const qs_geometry *geometry;
+    const qs_acoustics *acoustics;
+    qs_impedance impedances[QS_MAX_MATERIALS]; /* by the geometry's materials */
+} qs_walls;
+
+void qs_walls_init(qs_walls *walls, const qs_geometry *geometry, const qs_acoustics *acoustics,
+                   const qs_impedances *impedances);
+
+typedef struct {
+    double frequency_hz, t60_ms;
+} qs_resonance;
+
+qs_resonance qs_walls_resonance(const qs_walls *walls, const qs_room_mode *mode);
+
+/* 2000 sqrt(t60 / volume), with Sabine's t60 at that frequency; HUGE_VAL with no loss at all. */
+double qs_walls_schroeder_hz(const qs_walls *walls);
+
+#endif
