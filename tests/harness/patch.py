@@ -65,10 +65,11 @@ class Canvas:
 
     def blocked(self, text, block, inputs, outputs):
         """An object in a subpatch with [block~ <block>]. The subpatch has an inlet for messages,
-        then `inputs` signal inlets; `outputs` signal outlets, then the object's next outlet."""
+        then `inputs` signal inlets; `outputs` signal outlets, then the object's next outlet.
+        [block~] listens to the name `block`."""
         inner = Canvas()
         box = inner.add(text)
-        inner.add(f"block~ {block}")
+        inner.chain("r block", f"block~ {block}")
         for index in range(inputs + 1):
             port = inner.port("inlet~" if index else "inlet", index)
             inner.connect(port, box, inlet=max(index - 1, 0))
@@ -82,6 +83,9 @@ class Canvas:
 
     def text(self):
         return "".join(line + "\n" for line in self.boxes + self.cords)
+
+    def file(self):
+        return "#N canvas 0 0 600 400 12;\n" + self.text()
 
 
 class Patch(Canvas):
@@ -159,7 +163,7 @@ class Patch(Canvas):
             now += wait
         (folder / "score.txt").write_text("\n".join(lines) + "\n")
         self.chain("r start", self.message("read score.txt, bang"), "qlist")
-        (folder / "test.pd").write_text("#N canvas 0 0 600 400 12;\n" + self.text())
+        (folder / "test.pd").write_text(self.file())
         for name, samples in self._samples.items():
             wavfile.write(folder / f"{name}.wav", self.rate, samples)
         for name, content in self.files.items():

@@ -1,0 +1,81 @@
+"""Every object, described well enough for the tests that all of them must pass."""
+from dataclasses import dataclass, field
+
+from .run import LIBRARY
+
+
+@dataclass
+class Subject:
+    name: str
+    inputs: int = 0
+    outputs: int = 0
+    start: str = ""  # makes it sound, the same each time
+    examples: tuple = ()  # valid uses of its commands; they may name arrays a and b
+    # The largest value that random messages give a parameter whose cost grows with it.
+    affordable: dict = field(default_factory=dict)
+    libraries: tuple = ()  # the large ones that it may load
+
+    @property
+    def report_outlet(self):
+        return self.outputs or 1
+
+    def __str__(self):
+        return self.name
+
+
+FILES = {
+    "room.obj": "v 0 0 0\nv 6 0 0\nv 0 6 0\nv 0 0 4\nusemtl walls\n"
+                "f 1 2 3\nf 1 2 4\nf 1 3 4\nf 2 3 4\n",
+    "table.csv": "material,250,1000\nwalls,0.2,0.4\n"}
+
+LAYOUTS = ("layout mono", "layout stereo", "layout ring 2", "layout speakers 30 0 -90 20",
+           "bases 3 1 0 0 0 1 0")
+PATHS = ("bands 250 2000, begin 2, path 3.3 0.5 1 0 0 0 0.5 0.5, "
+         "path 40.7 0.3 0 1 0 1 0.4 0.1 2, end")
+MODES = "begin 2 2 48000, mode 220 900 0.002 0 0.001 1, mode 1370 300 0.003 2 0.002 0, end"
+SCENE = ("box 4 3 2.5", "polygon 3 0 0 8 0 8 3 3.5 3 3.5 7 0 7", "open room.obj",
+         "reset, vertex 0 0 0, vertex 9 0 0, vertex 0 9 0, face floor 0 1 2",
+         "bands 250 1000 4000", "material walls 0.3", "material all 0.2",
+         "reflectivity floor 0.8", "scattering all 0.4", "materials table.csv",
+         "scatterings table.csv", "air 10 80", "air off", "attenuation 0.01",
+         "source 1 1.1 1.2 30 10", "receiver 2 1.4 0.7", "directivity source 0.5", "bang")
+NETWORK = ("samples 37 59 83 101", "delays 3.1 4.7 5.3 7.9", "mix householder", "mix random 4",
+           "mix 0 1 0 0 0 0 1 0 0 0 0 1 1 0 0 0", "bands 250 4000, t60 900 300", "t60 400",
+           "gains 0.9", "input 1 0 0 0", "output 0 0 1 1 0",
+           "bands 500, room 100 140 2.9, t60 600, late 20 0.5")
+
+ALL = [
+    Subject("qreverb~", 2, 2, "seed 7",
+            ("preset subtle", "preset heavy", "right mean 100", "right mean auto", "bang",
+             "release", "resume", "clear", "render a b", "taps"),
+            {"states": 60, "substates": 6, "tail": 500}, ("gsl",)),
+    Subject("qfdn~", 1, 2, "seed 7",
+            ("preset fig12", "preset fig9", "preset hall", "delays 3 5", "samples 2 2 5 7",
+             "matrix 0 1 1 0", "rotate 0 y 0.3", "flip 0 1", "state", "clear"),
+            {"shots": 64}, ("gsl",)),
+    Subject("poisson~", 0, 2, "seed 7, preset dense, fade 10, 1",
+            ("1", "0", "bang", "source a", "source", "duration 200, render a b", "status", "clear",
+             *LAYOUTS),
+            {"low": 300, "high": 300, "duration": 500, "length": 300, "layers": 8}, ("gsl",)),
+    Subject("sphpaths~", 1, 2, PATHS, (PATHS, "begin 0, end", "clear", *LAYOUTS), {},
+            ("gsl",)),
+    Subject("sphmodes~", 1, 2, MODES,
+            (MODES, "begin 0 2 48000, end", "bang", "strike 0.5", "partial 0 440 0.1 0 300",
+             "clear", *LAYOUTS)),
+    Subject("sphtail~", 1, 2, "t60 900", (*NETWORK, "clear", *LAYOUTS), {}, ("gsl", "lapack")),
+    Subject("sphearly", examples=(*SCENE, *LAYOUTS, "walls", "survey", "cull 30 20", "cull off",
+                                  "edges auto", "edges 0 1", "sine 440 1 0", "noise 200 900 1"),
+            affordable={"order": 3}, libraries=("gsl", "embree")),
+    Subject("sphlate", start="samples 37 59 83 101",
+            examples=(*NETWORK, *LAYOUTS, "response 440", "table 100 200 16", "lookup 150",
+                      "eigen 440", "partial 440 1 0", "modes 100 900 5", "bang"),
+            libraries=("gsl", "lapack")),
+    Subject("sphmodal", start="count 6, spacing 0.5",
+            examples=(*SCENE, *LAYOUTS, "impedance walls 30 2", "shape 0 1 a"),
+            affordable={"count": 8}, libraries=("gsl", "lapack")),
+]
+
+# sphearly is left out where there is no Embree.
+BUILT = [s for s in ALL if s.name != "sphearly" or list(LIBRARY.glob("sphearly.*"))]
+SIGNAL = [subject for subject in BUILT if subject.outputs]
+EFFECTS = [subject for subject in SIGNAL if subject.inputs]
