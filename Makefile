@@ -5,13 +5,18 @@
 .DELETE_ON_ERROR:
 MAKEFLAGS += --no-print-directory
 
-include make/config.mk
-include make/core.mk
-include make/library.mk
-include make/test.mk
-include make/lint.mk
-include $(wildcard make/fuzz.mk make/setup.mk make/package.mk)
+# A file's name is text, whatever characters it has.
+override IN := $(value IN)
+export IN
 
-.PHONY: clean
-clean:
-	rm -rf build
+ifneq ($(filter setup,$(MAKECMDGOALS)),)
+  include make/setup.mk
+else
+  include make/config.mk
+  include make/core.mk
+  include make/library.mk
+  include make/package.mk
+  include make/test.mk
+  include make/lint.mk
+  include $(wildcard make/fuzz.mk)
+endif

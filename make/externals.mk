@@ -13,8 +13,21 @@ ldflags := $(qs.ldflags)
 ldlibs := $(archives) $(qs.ldlibs) $(if $(is.windows),,-ldl)
 
 datafiles := $(wildcard *.pd *.md *.txt LICENSE)
-datadirs := $(patsubst %/,%,$(filter %/,$(wildcard */)))
+datadirs := $(filter-out docs,$(patsubst %/,%,$(filter %/,$(wildcard */))))
 
 include $(PDLIBBUILDER_DIR)/Makefile.pdlibbuilder
 
 $(executables): $(archives)
+
+# pd-lib-builder's datadirs cannot hold folders.
+.PHONY: install-docs uninstall
+install: install-docs
+install-docs:
+	$(INSTALL_DIR) "$(installpath)"
+	cp -R docs "$(installpath)"
+
+# Removes what install put there, and leaves anything a user has added.
+uninstall:
+	find . -type f | while IFS= read -r file; do rm -f "$(installpath)/$$file"; done
+	find . -depth -type d | while IFS= read -r folder; do \
+	  rmdir "$(installpath)$${folder#.}" 2>/dev/null || true; done

@@ -28,5 +28,12 @@ binaries: $(externals.objects) $(common.library) $(core.library)
 
 patches:
 	$(Q)mkdir -p $(library)
-	$(Q)rm -rf $(library)/*.pd $(addprefix $(library)/,$(notdir $(wildcard help-patches/*)))
-	$(Q)cp -Rp $(wildcard help-patches/* abstractions/* README.md LICENSE) $(library)
+	$(Q)rm -rf $(library)/*.pd $(addprefix $(library)/,docs $(notdir $(wildcard help-patches/*)))
+	$(Q)cp -Rp help-patches/* abstractions/* docs $(wildcard README.md) LICENSE $(library)
+
+.PHONY: demo clean
+demo: all
+	$(Q)PD="$(PD)" sh tools/render-demo.sh $(library) $(BUILD)/demo "$$IN"
+
+clean:
+	rm -rf build

@@ -1,6 +1,7 @@
-# Tests and benchmarks. ONLY=<word> keeps those with that word in their path.
+# Tests and benchmarks. ONLY="<words>" keeps those with one of the words in their path.
 
-only = $(if $(ONLY),$(foreach file,$1,$(if $(findstring $(ONLY),$(file)),$(file))),$1)
+only = $(if $(ONLY),$(sort $(foreach file,$1,$(foreach word,$(ONLY), \
+  $(if $(findstring $(word),$(file)),$(file))))),$1)
 
 test.sources := $(call buildable,$(wildcard tests/core/*/*.c))
 test.mains := $(foreach file,$(test.sources),$(if $(filter test_%,$(notdir $(file))),$(file)))
@@ -53,3 +54,8 @@ test-pd: all probes
 bench: all probes $(bench.programs)
 	$(Q)for script in $(call only,$(sort $(wildcard tests/bench/bench_*.py))); do \
 	  $(run.python) $$script || exit 1; done
+
+.PHONY: soak
+soak: all probes
+	$(Q)QSPACE_DAYS=$(DAYS) $(run.python) -m pytest -q -s $(PYTEST) \
+	  $(call only,$(sort $(wildcard tests/soak/test_*.py)))

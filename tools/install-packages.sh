@@ -1,0 +1,41 @@
+#!/bin/sh
+# Installs the missing Debian packages that the given make goals need.
+set -eu
+
+packages="gcc libc6-dev make puredata puredata-dev pd-lib-builder liblapacke-dev libgsl-dev"
+python="python3-numpy python3-scipy python3-pytest pd-freeverb"
+for goal in "$@"; do
+    case $goal in
+    demo) packages="$packages sox" ;;
+    test*) packages="$packages $python libcmocka-dev praat sox patchelf zip" ;;
+    bench | soak) packages="$packages $python" ;;
+    lint) packages="$packages libcmocka-dev clang-format clang-tidy flake8 mypy python3-numpy" ;;
+    fuzz) packages="$packages clang libclang-rt-dev" ;;
+    dist) packages="$packages patchelf zip" ;;
+    esac
+done
+
+if ! command -v dpkg-query >/dev/null; then
+    echo "make setup needs Debian's apt. Install the equivalents of these yourself:" >&2
+    echo "  $packages libembree-dev" >&2
+    exit 1
+fi
+
+# Embree exists for 64-bit CPUs only; elsewhere the library is built without sphearly.
+case $(dpkg --print-architecture) in
+amd64 | arm64) packages="$packages libembree-dev" ;;
+esac
+
+missing=
+for package in $packages; do
+    dpkg-query -W -f '${Status}\n' "$package" 2>/dev/null | grep -q 'ok installed' ||
+        missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+
+as_root=
+[ "$(id -u)" = 0 ] || as_root=sudo
+echo "Installing:$missing"
+$as_root apt-get -qq update || echo "Some package lists could not be updated; trying the old ones."
+# shellcheck disable=SC2086 # one word per package
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends $missing
