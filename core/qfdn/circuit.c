@@ -4,11 +4,6 @@
 
 #include <math.h>
 
-static const double paper_feedback = 0.5;
-
-/* So nearly lossless that `ring` sets the decay. */
-static const double sustaining_feedback = 0.995;
-
 bool qs_qfdn_has_register(qs_qfdn_structure structure)
 {
     return structure == QS_QFDN_ENTANGLED || structure == QS_QFDN_STATESPACE;
@@ -39,25 +34,25 @@ int qs_qfdn_cell_count(const qs_qfdn_settings *settings)
     }
 }
 
-static double loop_weight(const qs_qfdn_settings *settings)
+/* Through a CNOT, the uniform state cannot hear the input at all; a little loss moves it aside. */
+static double first_gain(const qs_qfdn_settings *settings, qs_qfdn_join join)
 {
-    if (settings->feedback != QS_QFDN_AUTO)
-        return settings->feedback;
-    return settings->raw ? paper_feedback : sustaining_feedback;
+    double gain = qs_qfdn_has_register(settings->structure) ? 1 : settings->gain;
+    return join == QS_QFDN_CNOT && !settings->raw ? fmin(gain, 0.99) : gain;
 }
 
 void qs_qfdn_circuit_build(qs_qfdn_circuit *circuit, const qs_qfdn_settings *settings)
 {
     qs_qfdn_structure structure = settings->structure;
-    bool is_comb = structure == QS_QFDN_COMB || structure == QS_QFDN_COMB2;
+    bool has_join = structure >= QS_QFDN_MARGINAL && structure != QS_QFDN_CLASSIC;
     circuit->structure = structure;
-    circuit->join = is_comb ? QS_QFDN_SUM : settings->join;
+    circuit->join = has_join ? settings->join : QS_QFDN_SUM;
     circuit->qubits = settings->qubits;
     circuit->measure = settings->measure;
     circuit->shots = settings->shots;
     circuit->cell_count = qs_qfdn_cell_count(settings);
-    circuit->gain = qs_qfdn_has_register(structure) ? 1 : settings->gain;
-    circuit->feedback = loop_weight(settings);
+    circuit->gain = first_gain(settings, circuit->join);
+    circuit->feedback = qs_qfdn_feedback(settings);
     qs_qfdn_gate_build(&circuit->gate, settings);
     circuit->state_size = circuit->gate.size;
     if (structure == QS_QFDN_STATESPACE) {

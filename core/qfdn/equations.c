@@ -7,7 +7,7 @@
 
 static double root(double probability)
 {
-    return probability > 0 ? sqrt(probability) : 0;
+    return sqrt(QS_MAX(probability, 0));
 }
 
 static double inverse_length(double length_squared)
@@ -138,9 +138,10 @@ static void join_by_sum(const qs_qfdn_circuit *circuit, double *probabilities, d
 {
     double first = circuit->structure <= QS_QFDN_COMB2 ? u : u * u;
     double other = (1 - first) / (circuit->state_size - 1);
-    for (int i = 0; i < circuit->state_size; i++)
-        probabilities[i] = circuit->feedback * probabilities[i] +
-                           (1 - circuit->feedback) * (i == 0 ? first : other);
+    double feedback = circuit->feedback;
+    probabilities[0] = feedback * probabilities[0] + (1 - feedback) * first;
+    for (int i = 1; i < circuit->state_size; i++)
+        probabilities[i] = feedback * probabilities[i] + (1 - feedback) * other;
 }
 
 /* Appends an input qubit below the state, and evolves the part in which the top qubit is `top`. */

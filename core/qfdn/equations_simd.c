@@ -5,6 +5,7 @@
 #include "base/vector.h"
 
 #define UNROLLED _Pragma("GCC unroll 16")
+#define PARTLY_UNROLLED _Pragma("GCC unroll 4")
 
 enum { LINES = QS_QFDN_MAX_LINES };
 
@@ -45,20 +46,20 @@ QS_INLINE void marginals_to_state(const place *at, int qubits, qs_vd *state)
     int last = (1 << qubits) - 1;
     qs_vd smallest[LINES];
     qs_vd largest[LINES];
-    UNROLLED for (int qubit = 0; qubit < qubits; qubit++)
-    {
+    UNROLLED
+    for (int qubit = 0; qubit < qubits; qubit++) {
         int bit = 1 << qubit;
         smallest[bit] = largest[bit] = clamp(load_cell(at, qubit), 0, 1);
-        UNROLLED for (int others = 1; others < bit; others++)
-        {
+        UNROLLED
+        for (int others = 1; others < bit; others++) {
             smallest[bit + others] = qs_vd_min(smallest[others], smallest[bit]);
             largest[bit + others] = qs_vd_max(largest[others], largest[bit]);
         }
     }
     state[0] = at->circuit->gain * qs_vd_sqrt(smallest[last]);
     qs_vd left_over = 1 - state[0] * state[0];
-    UNROLLED for (int i = 1; i < last; i++)
-    {
+    UNROLLED
+    for (int i = 1; i < last; i++) {
         state[i] = root(smallest[last ^ i] - largest[i]);
     }
     state[last] = root(left_over - (largest[last] - smallest[last]));
@@ -67,14 +68,14 @@ QS_INLINE void marginals_to_state(const place *at, int qubits, qs_vd *state)
 QS_INLINE void amplitudes_to_state(const place *at, int size, qs_vd *state)
 {
     qs_vd total = qs_vd_splat(QS_QFDN_TINY);
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         state[i] = i == 0 ? at->circuit->gain * load_cell(at, 0) : load_cell(at, i);
         total += state[i] * state[i];
     }
     qs_vd scale = 1 / qs_vd_sqrt(total);
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         state[i] *= scale;
     }
 }
@@ -82,8 +83,8 @@ QS_INLINE void amplitudes_to_state(const place *at, int size, qs_vd *state)
 QS_INLINE qs_vd row_times(const double *row, const qs_vd *state, int size)
 {
     qs_vd sum = row[0] * state[0];
-    UNROLLED for (int i = 1; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 1; i < size; i++) {
         sum += row[i] * state[i];
     }
     return sum;
@@ -92,17 +93,17 @@ QS_INLINE qs_vd row_times(const double *row, const qs_vd *state, int size)
 /* The probabilities of the gate times a real state. */
 QS_INLINE void evolve(const qs_qfdn_gate *gate, const qs_vd *state, int size, qs_vd *probabilities)
 {
-    _Pragma("GCC unroll 4") for (int row = 0; row < size; row++)
-    {
+    PARTLY_UNROLLED
+    for (int row = 0; row < size; row++) {
         qs_vd re = row_times(gate->re[row], state, size);
         probabilities[row] = re * re;
     }
     if (gate->is_complex)
-        _Pragma("GCC unroll 4") for (int row = 0; row < size; row++)
-        {
-            qs_vd im = row_times(gate->im[row], state, size);
-            probabilities[row] += im * im;
-        }
+        PARTLY_UNROLLED
+    for (int row = 0; row < size; row++) {
+        qs_vd im = row_times(gate->im[row], state, size);
+        probabilities[row] += im * im;
+    }
 }
 
 QS_INLINE void evolve_complex(const qs_qfdn_gate *gate, qs_vd *re, qs_vd *im, int size)
@@ -129,15 +130,15 @@ QS_INLINE void observe(const place *at, qs_vd *probabilities, int size)
     double lanes[QS_DOUBLE_LANES][LINES];
     if (!at->observed)
         return;
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         for (int lane = 0; lane < QS_DOUBLE_LANES; lane++)
             lanes[lane][i] = probabilities[i][lane];
     }
     for (int lane = 0; lane < QS_DOUBLE_LANES && at->frame + lane < at->frames; lane++)
         qs_qfdn_observe(at->circuit, lanes[lane], at->random);
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         for (int lane = 0; lane < QS_DOUBLE_LANES; lane++)
             probabilities[i][lane] = lanes[lane][i];
     }
@@ -148,8 +149,8 @@ QS_INLINE void join_by_sum(const place *at, qs_vd first, int size, qs_vd *probab
     double feedback = at->circuit->feedback;
     qs_vd other = (1 - first) * ((1 - feedback) * (1.0 / (size - 1)));
     observe(at, probabilities, size);
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         probabilities[i] = feedback * probabilities[i] + (i == 0 ? (1 - feedback) * first : other);
     }
 }
@@ -161,26 +162,26 @@ QS_INLINE void join_by_cnot(const place *at, const qs_vd *state, qs_vd u, int si
     qs_vd halves[2][LINES];
     for (int top = 0; top < 2; top++) {
         qs_vd joint[LINES];
-        UNROLLED for (int i = 0; i < size; i++)
-        {
+        UNROLLED
+        for (int i = 0; i < size; i++) {
             joint[i] = state[(top * size + i) / 2] * input[i & 1];
         }
         evolve(&at->circuit->gate, joint, size, halves[top]);
     }
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         probabilities[i] = halves[0][i] + halves[1][i ^ 1];
     }
     observe(at, probabilities, size);
     qs_vd total = qs_vd_splat(QS_QFDN_TINY);
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         probabilities[i] *= probabilities[i];
         total += probabilities[i];
     }
     qs_vd scale = 1 / total;
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         probabilities[i] *= scale;
     }
 }
@@ -188,8 +189,8 @@ QS_INLINE void join_by_cnot(const place *at, const qs_vd *state, qs_vd u, int si
 QS_INLINE qs_vd marginal(const qs_vd *probabilities, int size, int qubit)
 {
     qs_vd sum = probabilities[0];
-    UNROLLED for (int i = 1; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 1; i < size; i++) {
         if (!(i >> qubit & 1))
             sum += probabilities[i];
     }
@@ -208,8 +209,8 @@ QS_INLINE void step_real(const place *at, qs_qfdn_structure structure, int qubit
         marginals_to_state(at, qubits, state);
     if (at->raw) {
         qs_vd zero = qs_vd_splat(0);
-        UNROLLED for (int i = 0; i < size; i += 2)
-        {
+        UNROLLED
+        for (int i = 0; i < size; i += 2) {
             zero += state[i] * state[i];
         }
         qs_vd_store(at->raw + at->frame, structure == QS_QFDN_COMB ? zero : qs_vd_sqrt(zero));
@@ -220,8 +221,8 @@ QS_INLINE void step_real(const place *at, qs_qfdn_structure structure, int qubit
         evolve(&at->circuit->gate, state, size, probabilities);
         join_by_sum(at, structure == QS_QFDN_COMB ? u : u * u, size, probabilities);
     }
-    UNROLLED for (int i = 0; i < size; i++)
-    {
+    UNROLLED
+    for (int i = 0; i < size; i++) {
         if (structure == QS_QFDN_AMPLITUDE)
             store_cell(at, i, root(probabilities[i]));
         else if (i < qubits)

@@ -31,6 +31,7 @@ void qs_qfdn_level_tick(qs_qfdn_level *level)
     double wanted = level->output_peak > ceiling ? ceiling / level->output_peak : 1;
     level->gain += level->gain_step * QS_QFDN_TICK;
     level->gain_step = (wanted - level->gain) * level->gain_pace / QS_QFDN_TICK;
+    level->earlier_peak = level->input_peak;
     level->input_peak *= level->peak_release;
     level->output_peak *= level->peak_release;
     if (level->envelope == 0)

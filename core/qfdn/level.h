@@ -13,6 +13,7 @@ typedef struct {
     double offset[2], offset_pole;
     double input_peak, output_peak; /* both fall slowly */
     double peak_release;
+    double earlier_peak; /* of the input, before this tick */
     double gain, gain_step, gain_pace;
 } qs_qfdn_level;
 
@@ -28,8 +29,8 @@ typedef void qs_qfdn_follower(qs_qfdn_level *level, const float *input, double r
 QS_SIMD_DECLARE(qs_qfdn_follower, qs_qfdn_follow);
 
 /* Turns the pass's readings into audio, from frame `phase` of a tick. Writes whole vectors. */
-typedef void qs_qfdn_finisher(qs_qfdn_level *level, qs_qfdn_pass *pass, int phase, int frames,
-                              float *left, float *right);
+typedef void qs_qfdn_finisher(qs_qfdn_level *level, const qs_qfdn_feed *feed, qs_qfdn_pass *pass,
+                              int phase, float *left, float *right);
 QS_SIMD_DECLARE(qs_qfdn_finisher, qs_qfdn_finish);
 
 #endif

@@ -9,6 +9,14 @@ static const double envelope_floor = 1e-6;
 /* Far below any float, so that it changes no quotient but that of silence. */
 static const double least_envelope = 1e-60;
 
+/* What outruns the output gain is clipped at this many times the input's recent peak. */
+static const double clip_ratio = 4;
+
+QS_INLINE qs_vd clip(qs_vd values, qs_vd limit)
+{
+    return qs_vd_min(qs_vd_max(values, -limit), limit);
+}
+
 /* Lanes past the last frame are cleared. */
 QS_INLINE qs_vd within(qs_vd values, int frame, int frames)
 {
@@ -28,8 +36,7 @@ void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, double re
 {
     int frames = feed->frames;
     for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
-        qs_vd x =
-            qs_vd_min(qs_vd_max(qs_vd_load_floats(input + i), qs_vd_splat(-1)), qs_vd_splat(1));
+        qs_vd x = clip(qs_vd_load_floats(input + i), qs_vd_splat(1));
         qs_vd_store(feed->relative + i, x);
         qs_vd_store(feed->envelope + i, qs_vd_abs(x));
     }
@@ -68,10 +75,12 @@ static void remove_offset(qs_qfdn_level *level, qs_qfdn_pass *pass, int frames)
     level->offset[1] = right;
 }
 
-void QS_SIMD(qs_qfdn_finish)(qs_qfdn_level *level, qs_qfdn_pass *pass, int phase, int frames,
-                             float *left, float *right)
+void QS_SIMD(qs_qfdn_finish)(qs_qfdn_level *level, const qs_qfdn_feed *feed, qs_qfdn_pass *pass,
+                             int phase, float *left, float *right)
 {
+    int frames = feed->frames;
     remove_offset(level, pass, frames);
+    qs_vd earlier_peak = qs_vd_splat(level->earlier_peak);
     double gain = level->gain;
     double gain_step = level->gain_step;
     qs_vd peak = qs_vd_splat(level->output_peak);
@@ -80,8 +89,9 @@ void QS_SIMD(qs_qfdn_finish)(qs_qfdn_level *level, qs_qfdn_pass *pass, int phase
         qs_vd l = qs_vd_load(pass->left + i);
         qs_vd r = qs_vd_load(pass->right + i);
         peak = qs_vd_max(peak, within(qs_vd_max(qs_vd_abs(l), qs_vd_abs(r)), i, frames));
-        qs_vd_store_floats(left + i, l * gains);
-        qs_vd_store_floats(right + i, r * gains);
+        qs_vd limit = clip_ratio * qs_vd_max(qs_vd_load(feed->envelope + i), earlier_peak);
+        qs_vd_store_floats(left + i, clip(l * gains, limit));
+        qs_vd_store_floats(right + i, clip(r * gains, limit));
     }
     level->output_peak = largest_lane(peak);
 }

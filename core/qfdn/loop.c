@@ -64,13 +64,16 @@ void qs_qfdn_loop_peek(const qs_qfdn_loop *loop, const qs_qfdn_tuning *tuning, d
                        double *cells)
 {
     double scale = envelope > 0 ? 1 / (envelope * tuning->level) : 0;
-    for (int cell = 0; cell < loop->cell_count; cell++) {
-        double stored = loop->cells
-                            ? loop->cells[cell] * tuning->release
-                            : *qs_qfdn_line_at(&loop->lines[cell], tuning->taps[cell].delay) *
-                                  tuning->taps[cell].loss;
-        cells[cell] = tuning->rest[cell] + stored * scale;
-    }
+    double register_scale = scale * tuning->release;
+    if (loop->cells)
+        for (int cell = 0; cell < loop->cell_count; cell++)
+            cells[cell] = tuning->rest[cell] + loop->cells[cell] * register_scale;
+    else
+        for (int cell = 0; cell < loop->cell_count; cell++) {
+            const qs_qfdn_tap *tap = &tuning->taps[cell];
+            double stored = *qs_qfdn_line_at(&loop->lines[cell], tap->delay);
+            cells[cell] = tuning->rest[cell] + stored * tap->loss * scale;
+        }
 }
 
 static void pass_register(const qs_qfdn_loop *loop, qs_qfdn_tuning *tuning,
@@ -83,8 +86,9 @@ static void pass_register(const qs_qfdn_loop *loop, qs_qfdn_tuning *tuning,
     qs_qfdn_loop_peek(loop, tuning, feed->envelope[0], cells);
     double raw = qs_qfdn_step(&tuning->circuit, cells, feed->relative[0] * tuning->drive,
                               &tuning->random, loop->working);
-    for (int cell = 0; cell < loop->cell_count; cell++) {
+    for (int cell = 0; cell < loop->cell_count; cell++)
         cells[cell] = (cells[cell] - tuning->rest_after[cell]) * scale;
+    for (unsigned cell = 0; cell < (unsigned)loop->cell_count; cell++) {
         left += tuning->left[cell % QS_QFDN_MAX_LINES] * loop->cells[cell];
         right += tuning->right[cell % QS_QFDN_MAX_LINES] * loop->cells[cell];
     }

@@ -181,7 +181,8 @@ static void process_chunk(qs_qfdn_network *network, const float *input, float *l
         for (int i = 0; i < frames; i++)
             left[i] = right[i] = (float)network->pass.left[i];
     else
-        network->finish(&network->level, &network->pass, network->tick_phase, frames, left, right);
+        network->finish(&network->level, &network->feed, &network->pass, network->tick_phase, left,
+                        right);
 }
 
 void qs_qfdn_network_process(qs_qfdn_network *network, const float *input, float *left,

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-/* Zero stands for the paper's value of `gain`, `feedback` and `drive`. */
+/* Zero stands for a `gain` of 1, automatic `feedback` and `drive`, and a short `ring_ms`. */
 typedef struct {
     const char *name;
     qs_qfdn_structure structure;
@@ -19,30 +19,50 @@ typedef struct {
     double ring_ms, damping;
 } preset;
 
+// clang-format off
 static const preset presets[] = {
     {"hall", QS_QFDN_AMPLITUDE, 4, QS_QFDN_SCATTER,
-     .delays_ms = {11.3, 41.9, 19.7, 59.3, 29.1, 14.9, 50.3, 33.7, 66.1, 23.3, 37.9, 17.1, 45.7,
-                   72.7, 26.3, 54.7},
-     .feedback = QS_QFDN_AUTO, .drive = 0.01, .ring_ms = 2800, .damping = 0.5},
+     .delays_ms = {7.73, 41.91, 19.37, 61.33, 29.17, 11.29, 50.39, 33.71,
+                   71.13, 23.53, 37.97, 14.87, 45.77, 83.23, 26.31, 56.09},
+     .ring_ms = 2800, .damping = 0.5},
+    {"cathedral", QS_QFDN_AMPLITUDE, 4, QS_QFDN_SCATTER,
+     .delays_ms = {13.37, 97.13, 43.71, 131.29, 61.57, 21.19, 113.83, 73.43,
+                   149.77, 52.91, 85.31, 31.63, 103.07, 167.51, 37.27, 122.39},
+     .ring_ms = 14000, .damping = 0.6},
+    {"gong", QS_QFDN_AMPLITUDE, 3, QS_QFDN_SCATTER,
+     .delays_ms = {4.547, 7.143, 8.437, 10.967, 13.813, 15.481, 3.227, 18.623},
+     .ring_ms = 7000, .damping = 0.05},
+    {"pluck", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .delays_ms = {9.09091},
+     .feedback = 0.995, .drive = 0.3, .ring_ms = 2500, .damping = 0.2},
+    {"echo", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .delays_ms = {375}, .y_radians = 0.15, .flip = true,
+     .feedback = 0.8, .drive = 0.7, .ring_ms = 12000, .damping = 1},
+    {"bounce", QS_QFDN_MARGINAL, 2, QS_QFDN_HOUSEHOLDER, .delays_ms = {113, 167},
+     .join = QS_QFDN_CNOT, .gain = 0.99, .drive = 0.7, .ring_ms = 5000, .damping = 0.5},
+    {"drone", QS_QFDN_MARGINAL, 2, QS_QFDN_HOUSEHOLDER, .delays_ms = {9.076, 9.106},
+     .ring_ms = 12000, .damping = 1},
+    {"static", QS_QFDN_MARGINAL, 2, QS_QFDN_HOUSEHOLDER, .delays_ms = {7.1, 11.3},
+     .feedback = 0.7, .measures = true, .ring_ms = 1800, .damping = 1},
+    {"mist", QS_QFDN_AMPLITUDE, 2, QS_QFDN_HOUSEHOLDER, .delays_ms = {23.1, 41.3, 67.9, 89.7},
+     .feedback = 0.97, .drive = 0.5, .shots = 100000, .ring_ms = 3500, .damping = 0.8},
 
-    {"fig2", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .samples = {60}, .ring_ms = 1500},
-    {"fig3", QS_QFDN_COMB, 1, QS_QFDN_HADAMARD, .samples = {60}, .ring_ms = 1500},
-    {"fig4", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .samples = {60}, .y_radians = -0.19635,
-     .flip = true, .ring_ms = 1500},
-    {"fig6", QS_QFDN_COMB2, 1, QS_QFDN_IDENTITY, .samples = {60, 60}, .y_radians = -0.19635,
-     .flip = true, .ring_ms = 1500},
-    {"fig9", QS_QFDN_ENTANGLED, 2, QS_QFDN_IDENTITY, .samples = {2, 2}, .y_radians = -0.785398,
-     .flip = true, .ring_ms = 1500},
-    {"fig12", QS_QFDN_MARGINAL, 2, QS_QFDN_HOUSEHOLDER, .samples = {30, 38}, .gain = 0.99,
-     .ring_ms = 1500},
+    {"fig2", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .samples = {60}},
+    {"fig3", QS_QFDN_COMB, 1, QS_QFDN_HADAMARD, .samples = {60}},
+    {"fig4", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .samples = {60},
+     .y_radians = -0.19635, .flip = true},
+    {"fig6", QS_QFDN_COMB2, 1, QS_QFDN_IDENTITY, .samples = {60, 60},
+     .y_radians = -0.19635, .flip = true},
+    {"fig9", QS_QFDN_ENTANGLED, 2, QS_QFDN_IDENTITY, .samples = {2, 2},
+     .y_radians = -0.785398, .flip = true},
+    {"fig12", QS_QFDN_MARGINAL, 2, QS_QFDN_HOUSEHOLDER, .samples = {30, 38}, .gain = 0.99},
     {"fig13", QS_QFDN_MARGINAL, 2, QS_QFDN_HOUSEHOLDER, .samples = {30, 38}, .gain = 0.99,
-     .measures = true, .ring_ms = 1500},
+     .measures = true},
     {"fig14", QS_QFDN_MARGINAL, 2, QS_QFDN_HOUSEHOLDER, .samples = {30, 38}, .gain = 0.99,
-     .shots = 8, .ring_ms = 1500}};
+     .shots = 8}};
+// clang-format on
 
-static double or_paper(double value, double paper)
+static double or_else(double value, double otherwise)
 {
-    return value != 0 ? value : paper;
+    return value != 0 ? value : otherwise;
 }
 
 static void take_lengths(qs_qfdn_settings *settings, const preset *from)
@@ -62,13 +82,13 @@ void qs_qfdn_set_preset(qs_qfdn_settings *settings, int index)
                                    .qubits = from->qubits,
                                    .gate = from->gate,
                                    .join = from->join,
-                                   .gain = or_paper(from->gain, 1),
-                                   .feedback = or_paper(from->feedback, 0.5),
+                                   .gain = or_else(from->gain, 1),
+                                   .feedback = or_else(from->feedback, QS_QFDN_AUTO),
                                    .measure = from->measures ? top : QS_QFDN_OFF,
                                    .shots = from->shots,
-                                   .ring_ms = from->ring_ms,
+                                   .ring_ms = or_else(from->ring_ms, 1500),
                                    .damping = from->damping,
-                                   .drive = or_paper(from->drive, 1),
+                                   .drive = or_else(from->drive, QS_QFDN_AUTO),
                                    .wet = settings->wet,
                                    .dry = settings->dry,
                                    .raw = settings->raw,

@@ -20,7 +20,8 @@ struct qs_qfdn {
     qs_qfdn_network *waiting, *playing, *old, *spent;
     int fade_frames, fade_left;
     bool fades_input; /* because it was sounding when `playing` began */
-    bool has_started, input_is_silent;
+    bool has_started;
+    float recent_input[2];
     qs_ramp wet, dry;
     double rate_hz;
     qs_qfdn_settings settings;
@@ -128,7 +129,7 @@ const qs_qfdn_state *qs_qfdn_look(qs_qfdn *qfdn, qs_qfdn_viewpoint viewpoint)
     return &qfdn->state;
 }
 
-/* A silent input needs no fade, so a note sent with the change reaches the new network whole. */
+/* A silent input needs no fade, so a note sent with the change goes wholly to the new network. */
 static void begin_fade(qs_qfdn *qfdn)
 {
     qfdn->spent = qfdn->old;
@@ -136,7 +137,7 @@ static void begin_fade(qs_qfdn *qfdn)
     qfdn->playing = qfdn->waiting;
     qfdn->waiting = NULL;
     qfdn->fade_left = qfdn->fade_frames;
-    qfdn->fades_input = !qfdn->input_is_silent;
+    qfdn->fades_input = qfdn->recent_input[0] != 0 || qfdn->recent_input[1] != 0;
 }
 
 /* Fades the old network's output out, and either the input or, if it is raw, the output of the
@@ -146,7 +147,9 @@ static void play_both(qs_qfdn *qfdn, const float *wet, float *dry, int frames)
     bool new_is_raw = qs_qfdn_network_is_raw(qfdn->playing);
     bool old_is_raw = qs_qfdn_network_is_raw(qfdn->old);
     float weights[QS_MAX_FRAMES];
-    qs_qfdn_network_process(qfdn->old, qfdn->input, qfdn->old_heard[0], qfdn->old_heard[1], frames);
+    static const float silence[PADDED_FRAMES];
+    const float *old_input = qfdn->fades_input ? qfdn->input : silence;
+    qs_qfdn_network_process(qfdn->old, old_input, qfdn->old_heard[0], qfdn->old_heard[1], frames);
     for (int i = 0; i < frames; i++) {
         weights[i] = (float)qs_qfdn_fade(qfdn->fade_frames - qfdn->fade_left--, qfdn->fade_frames);
         qfdn->input[i] *= qfdn->fades_input ? weights[i] : 1;
@@ -200,7 +203,8 @@ void qs_qfdn_process(qs_qfdn *qfdn, const float *input, float *left, float *righ
         int span = qfdn->fade_left > 0 ? QS_MIN(frames - done, qfdn->fade_left) : frames - done;
         process_span(qfdn, input + done, (float *const[]){left + done, right + done}, span);
         done += span;
-        qfdn->input_is_silent = input[done - 1] == 0;
+        qfdn->recent_input[1] = done > 1 ? input[done - 2] : qfdn->recent_input[0];
+        qfdn->recent_input[0] = input[done - 1];
     }
     qs_restore_float_mode(mode);
 }

@@ -4,10 +4,10 @@
 
 static const int short_delays[QS_QFDN_MAX_LINES] = {31, 37, 23, 41, 29, 43, 19, 47,
                                                     17, 53, 26, 33, 35, 22, 39, 25};
-enum { LONGEST_SHORT_DELAY = 53 };
+enum { SHORTEST_DELAY = 17, LONGEST_DELAY = 64 };
 
-/* Of the noise, relative to the envelope: music's peaks stand about 12 dB above its mean. */
-static const double noise_rms = 0.25;
+/* Of the noise, relative to the envelope: music's peaks stand about 10 dB above its mean. */
+static const double noise_rms = 0.3;
 
 /* A network that passes less than this of its input is left quiet. */
 static const double least_gain = 0.002;
@@ -26,7 +26,7 @@ bool qs_qfdn_rehearsal_init(qs_qfdn_rehearsal *rehearsal, const qs_qfdn_settings
     if (!qs_qfdn_loop_init(loop, settings, working, error))
         return false;
     for (int cell = 0; !loop->cells && cell < loop->cell_count; cell++)
-        if (!qs_qfdn_line_reserve(&loop->lines[cell], LONGEST_SHORT_DELAY, 0, error))
+        if (!qs_qfdn_line_reserve(&loop->lines[cell], LONGEST_DELAY, 0, error))
             return false;
     return true;
 }
@@ -39,7 +39,9 @@ static void shorten(qs_qfdn_tuning *copy, const qs_qfdn_tuning *tuning)
         int first = 0;
         while (tuning->taps[first].delay != tuning->taps[cell].delay)
             first++;
-        qs_qfdn_tuning_place_tap(copy, cell, short_delays[first]);
+        int delay = tuning->taps[cell].delay;
+        bool is_short = delay >= SHORTEST_DELAY && delay <= LONGEST_DELAY;
+        qs_qfdn_tuning_place_tap(copy, cell, is_short ? delay : short_delays[first]);
     }
 }
 

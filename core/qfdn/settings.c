@@ -37,7 +37,8 @@ const qs_param qs_qfdn_params[] = {
      .help = "longest the tail takes to fall 60 dB; 0 is for ever"},
     {"damping", QS_REAL(qs_qfdn_settings, damping), .max = 1, .initial = 0.5,
      .help = "loss of treble in each pass"},
-    {"drive", QS_REAL(qs_qfdn_settings, drive), .min = 0.001, .max = 1, .initial = 0.01,
+    {"drive", QS_REAL(qs_qfdn_settings, drive), .min = 0.001, .max = 1, .initial = QS_QFDN_AUTO,
+     .word = "auto", .word_value = QS_QFDN_AUTO,
      .help = "how far the input's peaks move the qubits"},
     {"wet", QS_REAL(qs_qfdn_settings, wet), .max = 2, .initial = 0.5,
      .help = "level of the network"},
@@ -83,6 +84,26 @@ bool qs_qfdn_same_network(const qs_qfdn_settings *a, const qs_qfdn_settings *b)
            same_numbers(a->lengths, b->lengths, a->length_count) &&
            a->matrix_count == b->matrix_count &&
            same_numbers(a->matrix, b->matrix, a->matrix_count);
+}
+
+static bool suits_reverb(const qs_qfdn_settings *settings)
+{
+    return settings->structure == QS_QFDN_AMPLITUDE && settings->join == QS_QFDN_SUM &&
+           settings->measure == QS_QFDN_OFF && settings->shots == 0 && !settings->raw;
+}
+
+double qs_qfdn_feedback(const qs_qfdn_settings *settings)
+{
+    if (settings->feedback != QS_QFDN_AUTO)
+        return settings->feedback;
+    return suits_reverb(settings) ? 0.995 : 0.5;
+}
+
+double qs_qfdn_drive(const qs_qfdn_settings *settings)
+{
+    if (settings->drive != QS_QFDN_AUTO && !settings->raw)
+        return settings->drive;
+    return suits_reverb(settings) ? 0.01 : 1;
 }
 
 int qs_qfdn_gate_size(const qs_qfdn_settings *settings)

@@ -16,7 +16,7 @@ enum {
     QS_QFDN_MAX_PRESETS = 24,
     QS_QFDN_MAX_RADIANS = 1000,
     QS_QFDN_OFF = -1, /* `measure off` */
-    QS_QFDN_AUTO = -1 /* `feedback auto` */
+    QS_QFDN_AUTO = -1 /* `feedback auto`, `drive auto` */
 };
 
 typedef enum {
@@ -94,6 +94,11 @@ bool qs_qfdn_set_matrix(qs_qfdn_settings *settings, const double *values, int co
 
 /* Whether they differ in nothing but wet and dry. */
 bool qs_qfdn_same_network(const qs_qfdn_settings *a, const qs_qfdn_settings *b);
+
+/* The values in force. `auto` is the paper's, but for an unmeasured amplitude network in audio
+ * mode, which it makes a clean reverb whose decay is set by `ring`. */
+double qs_qfdn_feedback(const qs_qfdn_settings *settings);
+double qs_qfdn_drive(const qs_qfdn_settings *settings);
 
 /* The rows of the gate that `gate` names or `matrix` gives. */
 int qs_qfdn_gate_size(const qs_qfdn_settings *settings);

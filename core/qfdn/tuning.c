@@ -15,6 +15,8 @@ static const double side_tap = 0.618;
 static const unsigned left_signs = 0x6CA6;
 static const unsigned right_signs = 0xD42C;
 
+static const double first_of_many = 0.25;
+
 static double cell_samples(const qs_qfdn_settings *settings, int cell, double rate_hz)
 {
     return qs_qfdn_line_samples(settings, cell % qs_qfdn_line_count(settings), rate_hz);
@@ -74,6 +76,11 @@ static void choose_readings(qs_qfdn_tuning *tuning, const qs_qfdn_settings *sett
         tuning->left[line] = (left_signs >> line & 1 ? -1 : 1) * (line % 2 == 0 ? 1 : 0.6);
         tuning->right[line] = (right_signs >> line & 1 ? -1 : 1) * (line % 2 == 0 ? 0.6 : 1);
     }
+    /* Line 0 takes most of the input, and among many its first echo would stand out. */
+    if (tuning->heard_cells > 4) {
+        tuning->left[0] *= first_of_many;
+        tuning->right[0] *= first_of_many;
+    }
 }
 
 /* Seeks the state that a silent step leaves alone. The steps shrink because that state may be
@@ -98,7 +105,7 @@ void qs_qfdn_tuning_build(qs_qfdn_tuning *tuning, const qs_qfdn_settings *settin
     bool fades = !settings->raw && settings->ring_ms > 0;
     qs_qfdn_circuit_build(&tuning->circuit, settings);
     tuning->raw = settings->raw;
-    tuning->drive = settings->raw ? 1 : settings->drive;
+    tuning->drive = qs_qfdn_drive(settings);
     tuning->level = 1;
     tuning->release = fades ? exp(-QS_LN_1000 * 1000 / (settings->ring_ms * rate_hz)) : 1;
     tuning->max_frames = 1;
