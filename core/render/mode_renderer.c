@@ -13,14 +13,16 @@ const qs_param qs_mode_params[] = {{"fade", QS_REAL(qs_mode_settings, fade_ms), 
                                     .help = "time in which a new set takes over"},
                                    {0}};
 
-enum { MAX_FADES = 6 };
+enum { MAX_FADES = 8 };
 
 /* A takeover. The newest bank's gain is 1 less the gains of all fades. A strike must not fade in
- * with it, so a twin of that bank, which starts silent, supplies the missing share. */
+ * with it, so a twin of that bank, which starts silent, plays the strike at the summed gain of the
+ * banks that never heard it. */
 typedef struct {
     qs_mode_bank *old, *twin; /* `old` is NULL before the first set */
-    qs_ramp gain, twin_gain;
-    bool began_in_silence; /* then input is like a strike, and the old bank does not hear it */
+    qs_ramp gain;             /* of `old` */
+    int64_t frames_old_led;
+    bool began_in_silence; /* then input is like a strike, and the older banks do not hear it */
 } fade;
 
 struct qs_mode_renderer {
@@ -61,13 +63,24 @@ qs_mode_renderer *qs_mode_renderer_new(int channels, double rate_hz, qs_simd_lev
     return renderer;
 }
 
-/* Frees the fades that have ended, and the oldest beyond `room`. */
+/* The index of the fade whose twin hears the input, or -1. */
+static int listening_fade(const qs_mode_renderer *renderer)
+{
+    int index = renderer->fade_count - 1;
+    while (index >= 0 && !renderer->fades[index].began_in_silence)
+        index--;
+    return index;
+}
+
+/* Frees the fades that have no more effect, and the oldest beyond `room`. */
 static void drop_fades(qs_mode_renderer *renderer, int room)
 {
+    int listening = listening_fade(renderer);
     int kept = 0;
     for (int i = 0; i < renderer->fade_count; i++) {
         fade *f = &renderer->fades[i];
-        if (renderer->fade_count - i <= room && qs_ramp_moving(&f->twin_gain)) {
+        bool twin_matters = kept > 0 && (i == listening || !qs_mode_bank_is_silent(f->twin));
+        if (renderer->fade_count - i <= room && (qs_ramp_moving(&f->gain) || twin_matters)) {
             renderer->fades[kept++] = *f;
         } else {
             qs_mode_bank_free(f->old);
@@ -100,7 +113,7 @@ static bool input_is_silent(const qs_mode_renderer *renderer)
 static bool nothing_sounds(const qs_mode_renderer *renderer)
 {
     for (int i = 0; i < renderer->fade_count; i++)
-        if (qs_ramp_moving(&renderer->fades[i].twin_gain))
+        if (qs_ramp_moving(&renderer->fades[i].gain))
             return false;
     return input_is_silent(renderer) && (!renderer->bank || qs_mode_bank_is_silent(renderer->bank));
 }
@@ -122,15 +135,11 @@ static void begin_fade(qs_mode_renderer *renderer, qs_mode_bank *twin)
     if (renderer->bank && renderer->fade_count && 2 * renderer->frames_since_set < frames)
         frames = 2 * (int)renderer->frames_since_set;
     double gain = 1;
-    int twin_frames = frames;
-    for (int i = 0; i < renderer->fade_count; i++) {
+    for (int i = 0; i < renderer->fade_count; i++)
         gain -= qs_ramp_value(&renderer->fades[i].gain);
-        twin_frames = QS_MAX(twin_frames, renderer->fades[i].gain.frames_left);
-    }
     fade *f = &renderer->fades[renderer->fade_count++];
-    *f = (fade){renderer->bank, twin, {.target = gain}, {.target = 1}, input_is_silent(renderer)};
+    *f = (fade){renderer->bank, twin, {.target = gain}, renderer->frames_since_set, input_is_silent(renderer)};
     qs_ramp_to(&f->gain, 0, frames);
-    qs_ramp_to(&f->twin_gain, 0, twin_frames);
 }
 
 /* A set that was replaced before it sounded leaves no trace. */
@@ -142,7 +151,7 @@ static void undo_unheard_set(qs_mode_renderer *renderer)
     qs_mode_bank_free(renderer->bank);
     qs_mode_bank_free(last->twin);
     renderer->bank = last->old;
-    renderer->frames_since_set = QS_ALWAYS_SILENT;
+    renderer->frames_since_set = last->frames_old_led;
 }
 
 bool qs_mode_renderer_play(qs_mode_renderer *renderer, qs_mode_table *table, qs_error *error)
@@ -229,26 +238,25 @@ static void process_block(qs_mode_renderer *renderer, const float *input, float 
                           int frames)
 {
     qs_mode_block gains;
-    qs_mode_block newest_gains;
-    for (int i = 0; i < frames; i++)
-        newest_gains[i] = 1;
+    qs_mode_block older_gains = {0};
+    int listening = listening_fade(renderer);
+    bool fading = false;
     memset(renderer->one_channel_sum, 0, sizeof renderer->one_channel_sum);
     for (int i = 0; i < renderer->fade_count; i++) {
         fade *f = &renderer->fades[i];
         if (qs_ramp_moving(&f->gain)) {
+            fading = true;
             qs_ramp_fill(&f->gain, gains, frames);
-            add_bank(renderer, f->old, f->began_in_silence ? NULL : input, gains, outputs, frames);
+            add_bank(renderer, f->old, i > listening ? input : NULL, gains, outputs, frames);
             for (int frame = 0; frame < frames; frame++)
-                newest_gains[frame] -= gains[frame];
+                older_gains[frame] += gains[frame];
         }
-        if (qs_ramp_moving(&f->twin_gain)) {
-            bool hears = f->began_in_silence && (i + 1 == renderer->fade_count ||
-                                                 !renderer->fades[i + 1].began_in_silence);
-            qs_ramp_fill(&f->twin_gain, gains, frames);
-            add_bank(renderer, f->twin, hears ? input : NULL, gains, outputs, frames);
-        }
+        if (fading)
+            add_bank(renderer, f->twin, i == listening ? input : NULL, older_gains, outputs, frames);
     }
-    add_bank(renderer, renderer->bank, input, newest_gains, outputs, frames);
+    for (int frame = 0; frame < frames; frame++)
+        gains[frame] = 1 - older_gains[frame];
+    add_bank(renderer, renderer->bank, input, gains, outputs, frames);
     for (int channel = 0; channel < renderer->channels; channel++) {
         qs_ramp_fill(&renderer->spread[channel], gains, frames);
         add_scaled(outputs[channel], renderer->one_channel_sum, gains, frames);
