@@ -123,6 +123,29 @@ QS_DEFINE_VECTOR(qs_vd, double, qs_vl, QS_DOUBLE_LANES)
 QS_DEFINE_VECTOR_MATH(qs_vf, ps, f32, QS_FLOAT_LANES)
 QS_DEFINE_VECTOR_MATH(qs_vd, pd, f64, QS_DOUBLE_LANES)
 
+/* A load whose result stays in a register. Otherwise GCC reads it from memory at each use, and a
+ * matrix product is then bound by its loads. */
+QS_INLINE qs_vf qs_vf_load_once(const float *from)
+{
+    qs_vf v = qs_vf_load(from);
+#ifdef QS_X86
+    __asm__("" : "+x"(v));
+#endif
+    return v;
+}
+
+/* qs_vf_sum by halves: quicker, and rounded differently. */
+QS_INLINE float qs_vf_fold(qs_vf v)
+{
+#ifdef QS_BUILDING_AVX2
+    __m128 four = _mm256_castps256_ps128(v) + _mm256_extractf128_ps(v, 1);
+    __m128 two = four + _mm_movehl_ps(four, four);
+    return two[0] + two[1];
+#else
+    return (v[0] + v[2]) + (v[1] + v[3]);
+#endif
+}
+
 /* Bit i is set where lane i of the mask is. */
 QS_INLINE unsigned qs_vi_bits(qs_vi mask)
 {

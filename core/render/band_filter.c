@@ -210,18 +210,16 @@ static void add_targets(const qs_band_filter *filter, const double *gains, doubl
                    at->share * QS_MAX(sign * gains[at->bands[1]], 0);
         levels[i] = least = QS_MAX(sizes[i], least * steepest_fall);
     }
-    if (least == 0)
-        return;
     for (int i = count - 1; i >= 0; i--) {
         least = QS_MAX(levels[i], least * steepest_fall);
-        levels[i] = log(least + 1e-300);
+        levels[i] = logf((float)least + 1e-37F);
     }
     for (int i = 0; i < count; i++) {
         double phase = 0;
         for (int from = 0; from < count; from++)
             phase += filter->phase_per_level[i][from] * levels[from];
-        targets[2 * i + 2] += sign * sizes[i] * cos(phase);
-        targets[2 * i + 3] += sign * sizes[i] * sin(phase);
+        targets[2 * i + 2] += sign * sizes[i] * cosf((float)phase);
+        targets[2 * i + 3] += sign * sizes[i] * sinf((float)phase);
         targets[0] += i == 0 ? sign * sizes[i] : 0;
         targets[1] += i == count - 1 ? sign * sizes[i] : 0;
     }
@@ -230,21 +228,34 @@ static void add_targets(const qs_band_filter *filter, const double *gains, doubl
 bool qs_band_filter_weights(const qs_band_filter *filter, const double *gains, float *weights)
 {
     int count = filter->bus_count;
-    bool coloured = false;
-    for (int band = 1; band < filter->band_count; band++)
-        coloured |= gains[band] != gains[0];
-    double sums[QS_MAX_BUSES] = {coloured ? 0 : gains[0]};
-    if (coloured) {
-        double targets[QS_MAX_BUSES] = {0};
-        add_targets(filter, gains, 1, targets);
-        add_targets(filter, gains, -1, targets);
-        for (int target = 0; target < count; target++)
-            for (int bus = 0; bus < count; bus++)
-                sums[bus] += targets[target] * filter->weights_per_target[target * count + bus];
+    double least = gains[0];
+    double most = gains[0];
+    for (int band = 1; band < filter->band_count; band++) {
+        least = QS_MIN(least, gains[band]);
+        most = QS_MAX(most, gains[band]);
     }
-    for (int bus = 0; bus < count; bus++)
-        weights[bus] = (float)sums[bus];
-    return coloured;
+    if (least == most) {
+        memset(weights, 0, sizeof *weights * (size_t)count);
+        weights[0] = (float)most;
+        return false;
+    }
+    double targets[QS_MAX_BUSES];
+    memset(targets, 0, sizeof *targets * (size_t)count);
+    if (most > 0)
+        add_targets(filter, gains, 1, targets);
+    if (least < 0)
+        add_targets(filter, gains, -1, targets);
+    for (int bus = 0; bus < count; bus += 2) {
+        const double *column = filter->weights_per_target + bus;
+        double sums[2][2] = {{0}};
+        for (int target = 0; target < count; target += 2)
+            for (int i = 0; i < 4; i++)
+                sums[i / 2][i % 2] +=
+                    targets[target + i / 2] * column[(target + i / 2) * count + i % 2];
+        weights[bus] = (float)(sums[0][0] + sums[1][0]);
+        weights[bus + 1] = (float)(sums[0][1] + sums[1][1]);
+    }
+    return true;
 }
 
 void qs_band_filter_run(qs_band_filter *filter, int channel, qs_bus *buses, float *output,

@@ -23,9 +23,10 @@ struct qs_mode_bank {
     bool excited;          /* within the block */
 };
 
-static size_t state_count(const qs_mode_table *table)
+static void ring(qs_mode_bank *bank, bool advance, const float *input, qs_mode_block *ringing)
 {
-    return qs_mode_table_pages(table) * QS_PAGE_GROUPS;
+    qs_mode_pass pass = {bank->states, advance, input, bank->table->channels, bank->work};
+    bank->ring(bank->table, &pass, ringing);
 }
 
 static qs_mode_bank *allocate(qs_mode_table *table, qs_error *error)
@@ -37,7 +38,7 @@ static qs_mode_bank *allocate(qs_mode_table *table, qs_error *error)
     bank->table = table;
     table->references++;
     bank->silent_frames = QS_ALWAYS_SILENT;
-    bank->states = qs_alloc(state_count(table), sizeof *bank->states, error);
+    bank->states = qs_alloc(table->group_count, sizeof *bank->states, error);
     bank->work = qs_alloc(channels, sizeof *bank->work, error);
     bank->responses = qs_alloc(channels, sizeof *bank->responses, error);
     bank->ringing = qs_alloc(channels, sizeof *bank->ringing, error);
@@ -54,10 +55,10 @@ qs_mode_bank *qs_mode_bank_new(qs_mode_table *table, qs_simd_level level, qs_err
         return NULL;
     bank->ring = QS_SIMD_PICK(qs_mode_ring, level);
     bank->onset = QS_SIMD_PICK(qs_mode_onset, level);
-    for (size_t group = 0; group < state_count(table); group++)
+    for (size_t group = 0; group < table->group_count; group++)
         for (int lane = 0; lane < QS_MAX_LANES; lane++)
             bank->states[group].re[lane] = 1;
-    bank->ring(table, bank->states, false, NULL, bank->work, bank->responses);
+    ring(bank, false, NULL, bank->responses);
     qs_mode_bank_clear(bank);
     return bank;
 }
@@ -90,37 +91,28 @@ const qs_mode_table *qs_mode_bank_table(const qs_mode_bank *bank)
     return bank->table;
 }
 
-static double frequency_of(const qs_mode_table *table, size_t mode)
-{
-    return table->pages[mode / QS_PAGE_MODES]->frequencies_hz[mode % QS_PAGE_MODES];
-}
-
-static double t60_of(const qs_mode_table *table, size_t mode)
-{
-    return table->pages[mode / QS_PAGE_MODES]->t60s_ms[mode % QS_PAGE_MODES];
-}
-
 /* A shorter mode would have gathered less of the same input, so it inherits less. */
-static void inherit_mode(qs_mode_bank *bank, size_t mode, const qs_mode_bank *from, size_t old)
+static void inherit_mode(qs_mode_bank *bank, qs_mode_entry mode, const qs_mode_bank *from,
+                         qs_mode_entry old)
 {
-    double t60_ms = t60_of(bank->table, mode);
-    double old_t60_ms = t60_of(from->table, old);
-    double share = t60_ms < old_t60_ms ? sqrt(t60_ms / old_t60_ms) : 1;
-    qs_mode_doubles *state = &bank->states[mode / QS_MAX_LANES];
-    const qs_mode_doubles *old_state = &from->states[old / QS_MAX_LANES];
-    state->re[mode % QS_MAX_LANES] = share * old_state->re[old % QS_MAX_LANES];
-    state->im[mode % QS_MAX_LANES] = share * old_state->im[old % QS_MAX_LANES];
+    double share = mode.t60_ms < old.t60_ms ? sqrtf(mode.t60_ms / old.t60_ms) : 1;
+    qs_mode_doubles *state = &bank->states[mode.slot / QS_MAX_LANES];
+    const qs_mode_doubles *old_state = &from->states[old.slot / QS_MAX_LANES];
+    state->re[mode.slot % QS_MAX_LANES] = share * old_state->re[old.slot % QS_MAX_LANES];
+    state->im[mode.slot % QS_MAX_LANES] = share * old_state->im[old.slot % QS_MAX_LANES];
 }
 
 void qs_mode_bank_inherit(qs_mode_bank *bank, const qs_mode_bank *from)
 {
     if (qs_mode_bank_is_silent(from))
         return;
+    const qs_mode_entry *modes = bank->table->entries;
+    const qs_mode_entry *old_modes = from->table->entries;
     for (size_t mode = 0, old = 0; mode < bank->table->count && old < from->table->count;) {
-        double hz = frequency_of(bank->table, mode);
-        double difference_hz = hz - frequency_of(from->table, old);
+        double hz = modes[mode].frequency_hz;
+        double difference_hz = hz - old_modes[old].frequency_hz;
         if (fabs(difference_hz) <= 1e-5 * hz + 1e-3) /* six digits, as Pd saves them */
-            inherit_mode(bank, mode++, from, old++);
+            inherit_mode(bank, modes[mode++], from, old_modes[old++]);
         else if (difference_hz > 0)
             old++;
         else
@@ -130,7 +122,7 @@ void qs_mode_bank_inherit(qs_mode_bank *bank, const qs_mode_bank *from)
     bank->frame = from->frame;
     bank->silent_frames = from->silent_frames;
     bank->excited = from->excited;
-    bank->ring(bank->table, bank->states, false, NULL, bank->work, bank->ringing);
+    ring(bank, false, NULL, bank->ringing);
 }
 
 void qs_mode_bank_strike(qs_mode_bank *bank, double strength)
@@ -146,7 +138,7 @@ bool qs_mode_bank_is_silent(const qs_mode_bank *bank)
 
 void qs_mode_bank_clear(qs_mode_bank *bank)
 {
-    memset(bank->states, 0, sizeof *bank->states * state_count(bank->table));
+    memset(bank->states, 0, sizeof *bank->states * bank->table->group_count);
     memset(bank->ringing, 0, sizeof *bank->ringing * (size_t)bank->table->channels);
     memset(bank->padded_input, 0, sizeof bank->padded_input);
     bank->silent_frames = QS_ALWAYS_SILENT;
@@ -161,7 +153,7 @@ static void finish_block(qs_mode_bank *bank)
     if (qs_mode_bank_is_silent(bank))
         return;
     bank->silent_frames = qs_count_silence(bank->silent_frames, input, QS_MODE_BLOCK);
-    bank->ring(table, bank->states, true, bank->excited ? input : NULL, bank->work, bank->ringing);
+    ring(bank, true, bank->excited ? input : NULL, bank->ringing);
     memset(bank->padded_input, 0, sizeof bank->padded_input);
     bank->excited = false;
     double silent_ms = (double)bank->silent_frames * 1000 / table->rate_hz;

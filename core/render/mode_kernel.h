@@ -2,8 +2,7 @@
  *
  * A mode's state z is the sum of past input, each sample times p to its age. It is kept in double
  * precision and moves once a block, so rounding does not build up however low or long the mode is.
- * Within a block single precision is enough, and the work is products with the table of powers,
- * with no recursion to wait for.
+ * Within a block single precision is enough, and there is no recursion to wait for.
  */
 #ifndef QS_RENDER_MODE_KERNEL_H
 #define QS_RENDER_MODE_KERNEL_H
@@ -12,13 +11,26 @@
 
 typedef float qs_mode_block[QS_MODE_BLOCK];
 
-/* Room for one channel's sums, lane by lane. */
+/* One channel's sums, lane by lane. */
 typedef float qs_mode_lanes[QS_MODE_BLOCK][QS_MAX_LANES];
 
 /* With `advance`, first z = p^64 z + the sum of p^(64 - n) input[n], where a NULL input is
- * silence. Then writes each channel's ringing, the sum over the modes of Re(c p^n z). */
-typedef void qs_mode_ring_kernel(const qs_mode_table *table, qs_mode_doubles *states, bool advance,
-                                 const float *input, qs_mode_lanes *work, qs_mode_block *ringing);
+ * silence. Then each channel's ringing, the sum over the modes of Re(c p^n z), goes into `sums`. */
+typedef struct {
+    qs_mode_doubles *states;
+    bool advance;
+    const float *input;
+    int channels;
+    qs_mode_lanes *sums;
+} qs_mode_pass;
+
+/* A pass over one page. */
+typedef void qs_mode_page_kernel(const qs_mode_page *page, const qs_mode_pass *pass);
+QS_SIMD_DECLARE(qs_mode_page_kernel, qs_mode_ring_cell);
+
+/* A pass over a table, which writes the ringing of each channel. */
+typedef void qs_mode_ring_kernel(const qs_mode_table *table, const qs_mode_pass *pass,
+                                 qs_mode_block *ringing);
 QS_SIMD_DECLARE(qs_mode_ring_kernel, qs_mode_ring);
 
 /* Writes frames `from` to `to - 1` of a block, rounded outwards to whole vectors: `ringing` plus

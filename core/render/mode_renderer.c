@@ -138,7 +138,11 @@ static void begin_fade(qs_mode_renderer *renderer, qs_mode_bank *twin)
     for (int i = 0; i < renderer->fade_count; i++)
         gain -= qs_ramp_value(&renderer->fades[i].gain);
     fade *f = &renderer->fades[renderer->fade_count++];
-    *f = (fade){renderer->bank, twin, {.target = gain}, renderer->frames_since_set, input_is_silent(renderer)};
+    *f = (fade){renderer->bank,
+                twin,
+                {.target = gain},
+                renderer->frames_since_set,
+                input_is_silent(renderer)};
     qs_ramp_to(&f->gain, 0, frames);
 }
 
@@ -252,7 +256,8 @@ static void process_block(qs_mode_renderer *renderer, const float *input, float 
                 older_gains[frame] += gains[frame];
         }
         if (fading)
-            add_bank(renderer, f->twin, i == listening ? input : NULL, older_gains, outputs, frames);
+            add_bank(renderer, f->twin, i == listening ? input : NULL, older_gains, outputs,
+                     frames);
     }
     for (int frame = 0; frame < frames; frame++)
         gains[frame] = 1 - older_gains[frame];

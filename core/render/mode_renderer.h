@@ -1,7 +1,7 @@
 /* Plays modal sets, driven by a signal or struck, and single partials.
  *
  *     qs_mode_table *table = qs_mode_table_new(&set, channels, rate_hz, error);
- *     qs_mode_table_add(table, &set, 0, error);
+ *     qs_mode_table_follow(table, &set, true, error);
  *     qs_mode_renderer_play(renderer, table, error);
  *     qs_mode_table_release(table);
  *

@@ -1,6 +1,21 @@
 #include "render/mode_table.h"
 
 #include "base/memory.h"
+#include "render/pole.h"
+
+#include <gsl/gsl_sf_bessel.h>
+
+enum {
+    HALF_BLOCK = QS_MODE_BLOCK / 2,
+    LONE_PAGE_MODES = QS_LONE_PAGE_GROUPS * QS_MAX_LANES,
+    CELL_PAGE_MODES = QS_CELL_PAGE_GROUPS * QS_MAX_LANES,
+    FEWEST_IN_A_CELL = 25 /* fewer are quicker alone */
+};
+
+static const double cell_half_width = QS_PI / (2 * QS_CELLS);
+
+/* Stronger damping takes u too far from the real axis. At 48 kHz this is a t60 of 48 ms. */
+static const double most_cell_decay = 0.003;
 
 qs_mode_table *qs_mode_table_new(const qs_mode_set *set, int channels, double rate_hz,
                                  qs_error *error)
@@ -19,84 +34,161 @@ void qs_mode_table_release(qs_mode_table *table)
 {
     if (!table || --table->references > 0)
         return;
-    for (size_t page = 0; page < qs_mode_table_pages(table); page++)
-        qs_free(table->pages[page]);
+    for (size_t page = 0; page < table->page_count; page++)
+        qs_free(table->pages[page].block_steps);
+    for (int cell = 0; cell < QS_CELLS; cell++)
+        qs_free(table->curves[cell]);
     qs_free(table->pages);
+    qs_free(table->entries);
     qs_free(table);
 }
 
-/* Anything this small is silence, and would be a denormal float. */
-static float narrow(double value)
+static void put(qs_mode_floats *to, int lane, double complex value)
 {
-    return fabs(value) < 1e-30 ? 0 : (float)value;
+    to->re[lane] = qs_audible_float(creal(value));
+    to->im[lane] = qs_audible_float(cimag(value));
 }
 
-void qs_pole_powers(double frequency_hz, double t60_ms, double rate_hz, int count, float *re,
-                    float *im, double block_step[2])
+static int cell_of(const qs_mode_table *table, const qs_mode *mode)
 {
-    double angle = QS_TWO_PI * frequency_hz / rate_hz;
-    double decay = fmin(QS_LN_1000 * 1000 / (t60_ms * rate_hz), 1000);
-    const double pole[2] = {exp(-decay) * cos(angle), exp(-decay) * sin(angle)};
-    double power[2] = {1, 0};
-    for (int i = 0; i < count; i++) {
-        re[i] = narrow(power[0]);
-        im[i] = narrow(power[1]);
-        double next = power[0] * pole[0] - power[1] * pole[1];
-        power[1] = power[0] * pole[1] + power[1] * pole[0];
-        power[0] = next;
+    return (int)qs_clamp(2 * QS_CELLS * mode->frequency_hz / table->rate_hz, 0, QS_CELLS - 1);
+}
+
+static double cell_centre(int cell)
+{
+    return (2 * cell + 1) * cell_half_width;
+}
+
+static const qs_mode_floats *cell_curves(qs_mode_table *table, int cell, qs_error *error)
+{
+    if (table->curves[cell])
+        return table->curves[cell];
+    if (table->bessels[0][0] == 0)
+        for (int m = 0; m <= HALF_BLOCK; m++)
+            gsl_sf_bessel_Jn_array(0, QS_CELL_TERMS - 1, cell_half_width * m, table->bessels[m]);
+    qs_mode_floats *curves = qs_alloc(QS_MODE_BLOCK + 1, sizeof *curves, error);
+    for (int m = 0; curves && m <= HALF_BLOCK; m++) {
+        double complex turn = cexp(I * (cell_centre(cell) * m));
+        for (int k = 0; k < QS_CELL_TERMS; k++) {
+            double complex value = turn * (k ? 2 : 1) * table->bessels[m][k];
+            put(&curves[HALF_BLOCK + m], k, value);
+            put(&curves[HALF_BLOCK - m], k, conj(value));
+            turn *= I;
+        }
     }
-    block_step[0] = exp(-decay * QS_MODE_BLOCK) * cos(angle * QS_MODE_BLOCK);
-    block_step[1] = exp(-decay * QS_MODE_BLOCK) * sin(angle * QS_MODE_BLOCK);
+    return table->curves[cell] = curves;
 }
 
-static bool add_page(qs_mode_table *table, qs_error *error)
+static bool add_page(qs_mode_table *table, const qs_mode_floats *curves, int modes, qs_error *error)
 {
-    size_t index = table->count / QS_PAGE_MODES;
-    size_t residues = sizeof(qs_mode_floats[QS_PAGE_GROUPS]) * (size_t)table->channels;
-    if (!qs_grow(&table->pages, &table->page_capacity, index + 1, sizeof(qs_mode_page *), error))
+    size_t groups = (size_t)(modes + QS_MAX_LANES - 1) / QS_MAX_LANES;
+    size_t poles = curves ? 2 : QS_MODE_HOP + 1;
+    size_t bytes = sizeof(qs_mode_doubles) + (poles + table->channels) * sizeof(qs_mode_floats);
+    if (!qs_grow(&table->pages, &table->page_capacity, table->page_count + 1, sizeof *table->pages,
+                 error))
         return false;
-    table->pages[index] = qs_alloc(1, sizeof(qs_mode_page) + residues, error);
-    return table->pages[index] != NULL;
+    qs_mode_page page = {curves, 0, table->group_count, qs_alloc(groups, bytes, error)};
+    if (!page.block_steps)
+        return false;
+    page.poles = (qs_mode_floats *)(page.block_steps + groups);
+    page.residues = page.poles + groups * poles;
+    table->pages[table->page_count++] = page;
+    table->group_count += groups;
+    return true;
 }
 
-static void add_mode(qs_mode_table *table, const qs_mode *mode, const qs_mode_output *outputs)
+/* NULL on failure. */
+static qs_mode_page *lone_page(qs_mode_table *table, qs_error *error)
 {
-    qs_mode_page *page = table->pages[table->count / QS_PAGE_MODES];
-    int index = (int)(table->count++ % QS_PAGE_MODES);
-    int group = index / QS_MAX_LANES;
-    int lane = index % QS_MAX_LANES;
-    float re[QS_MODE_HOP + 1];
-    float im[QS_MODE_HOP + 1];
-    double step[2];
-    qs_pole_powers(mode->frequency_hz, mode->t60_ms, table->rate_hz, QS_MODE_HOP + 1, re, im, step);
-    for (int i = 0; i <= QS_MODE_HOP; i++) {
-        page->powers[group][i].re[lane] = re[i];
-        page->powers[group][i].im[lane] = im[i];
+    if (!table->lone_page || table->pages[table->lone_page - 1].count == LONE_PAGE_MODES) {
+        if (!add_page(table, NULL, LONE_PAGE_MODES, error))
+            return NULL;
+        table->lone_page = table->page_count;
     }
-    page->block_steps[group].re[lane] = step[0];
-    page->block_steps[group].im[lane] = step[1];
-    page->frequencies_hz[index] = mode->frequency_hz;
-    page->t60s_ms[index] = mode->t60_ms;
+    return &table->pages[table->lone_page - 1];
+}
+
+static void add_mode(qs_mode_table *table, qs_mode_page *page, const qs_mode *mode,
+                     const qs_mode_output *outputs)
+{
+    qs_pole pole = qs_pole_of(mode->frequency_hz, mode->t60_ms, table->rate_hz);
+    int group = page->count / QS_MAX_LANES;
+    int lane = page->count % QS_MAX_LANES;
+    double complex middle = qs_pole_power(pole, HALF_BLOCK);
+    page->block_steps[group].re[lane] = creal(middle * middle);
+    page->block_steps[group].im[lane] = cimag(middle * middle);
+    if (page->curves) {
+        double offset = pole.angle - cell_centre(cell_of(table, mode));
+        put(&page->poles[2 * group], lane, (offset + I * pole.decay) / cell_half_width);
+        put(&page->poles[2 * group + 1], lane, middle);
+    } else {
+        double complex step = qs_pole_power(pole, 1);
+        double complex power = 1;
+        for (int n = 0; n <= QS_MODE_HOP; n++, power *= step)
+            put(&page->poles[group * (QS_MODE_HOP + 1) + n], lane, power);
+    }
+    double complex factor = table->rate_ratio * (page->curves ? middle : 1);
     for (int channel = 0; channel < table->channels; channel++) {
-        qs_mode_floats *residue = &page->residues[group * table->channels + channel];
-        double amplitude = outputs[channel].amplitude * table->rate_ratio;
-        residue->re[lane] = narrow(amplitude * cos(outputs[channel].phase));
-        residue->im[lane] = narrow(amplitude * sin(outputs[channel].phase));
+        double phase = outputs[channel].phase;
+        put(&page->residues[group * table->channels + channel], lane,
+            factor * outputs[channel].amplitude * (cos(phase) + I * sin(phase)));
     }
+    uint32_t slot = (uint32_t)(page->first_group * QS_MAX_LANES) + (uint32_t)page->count++;
+    table->entries[table->count++] = (qs_mode_entry){mode->frequency_hz, (float)mode->t60_ms, slot};
     table->longest_t60_ms = fmax(table->longest_t60_ms, mode->t60_ms);
 }
 
-bool qs_mode_table_add(qs_mode_table *table, const qs_mode_set *set, size_t first, qs_error *error)
+/* A mode at Nyquist may have been rounded up on its way through Pd. */
+static bool is_playable(const qs_mode_table *table, const qs_mode *mode)
 {
-    /* A mode at Nyquist may have been rounded up on its way through Pd. */
-    double highest_hz = table->rate_hz / 2 * (1 + 1e-5);
-    for (size_t i = first; i < set->count; i++) {
-        const qs_mode *mode = &set->modes[i];
-        if (mode->frequency_hz > highest_hz)
-            continue;
-        if (table->count % QS_PAGE_MODES == 0 && !add_page(table, error))
+    return mode->frequency_hz <= table->rate_hz / 2 * (1 + 1e-5);
+}
+
+static bool suits_a_cell(const qs_mode_table *table, const qs_mode *mode)
+{
+    return is_playable(table, mode) &&
+           qs_pole_of(mode->frequency_hz, mode->t60_ms, table->rate_hz).decay <= most_cell_decay;
+}
+
+/* Takes in the modes that have been seen, which lie in one cell. */
+static bool add_run(qs_mode_table *table, const qs_mode_set *set, qs_error *error)
+{
+    const qs_mode *first = set->modes + table->modes_taken;
+    const qs_mode *end = set->modes + table->modes_seen;
+    int crowd = 0;
+    for (const qs_mode *mode = first; mode < end; mode++)
+        crowd += suits_a_cell(table, mode);
+    if (!qs_grow(&table->entries, &table->entry_capacity, table->modes_seen, sizeof *table->entries,
+                 error))
+        return false;
+    size_t cell_page = table->page_count;
+    if (crowd >= FEWEST_IN_A_CELL) {
+        const qs_mode_floats *curves = cell_curves(table, cell_of(table, first), error);
+        if (!curves || !add_page(table, curves, crowd, error))
             return false;
-        add_mode(table, mode, qs_mode_outputs(set, mode));
     }
+    for (const qs_mode *mode = first; mode < end; mode++) {
+        if (!is_playable(table, mode))
+            continue;
+        bool shares = crowd >= FEWEST_IN_A_CELL && suits_a_cell(table, mode);
+        qs_mode_page *page = shares ? &table->pages[cell_page] : lone_page(table, error);
+        if (!page)
+            return false;
+        add_mode(table, page, mode, qs_mode_outputs(set, mode));
+    }
+    table->modes_taken = table->modes_seen;
     return true;
+}
+
+bool qs_mode_table_follow(qs_mode_table *table, const qs_mode_set *set, bool complete,
+                          qs_error *error)
+{
+    for (; table->modes_seen < set->count; table->modes_seen++) {
+        const qs_mode *first = &set->modes[table->modes_taken];
+        bool run_ends = table->modes_seen - table->modes_taken == CELL_PAGE_MODES ||
+                        cell_of(table, &set->modes[table->modes_seen]) != cell_of(table, first);
+        if (run_ends && !add_run(table, set, error))
+            return false;
+    }
+    return !complete || table->modes_taken == set->count || add_run(table, set, error);
 }

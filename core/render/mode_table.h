@@ -1,7 +1,14 @@
-/* A modal set worked out for one sample rate, in the form that the resonator kernel reads.
+/* A modal set worked out for one sample rate, in the form that the resonator kernels read.
  *
- * Modes are added one at a time, each at a small fixed cost, so a large set can be taken in as it
- * arrives. A mode is a pole p with a complex residue c for each channel: its response is Re(c p^n).
+ * A mode is a pole p with a complex residue c for each channel: its response is Re(c p^n). The
+ * kernels need p^n for the 64 frames of a block. A lone mode has a table of powers. Where modes
+ * crowd, those in one narrow cell of frequency share eight curves B_k, which is far cheaper:
+ *
+ *     p^n = p^32 * sum over k of T_k(u) B_k[n]        (the Jacobi-Anger expansion)
+ *     B_k[n] = e^(i w m) * (k ? 2 : 1) * i^k J_k(h m),   m = n - 32
+ *
+ * T_k are Chebyshev polynomials and J_k Bessel functions. The cell has centre w and half-width h in
+ * radians per sample, and the mode's place in it is u = (log(p) / i - w) / h.
  */
 #ifndef QS_RENDER_MODE_TABLE_H
 #define QS_RENDER_MODE_TABLE_H
@@ -10,11 +17,13 @@
 #include "dsp/mode_set.h"
 
 enum {
-    QS_MODE_HOP = 16, /* frames that the table of powers spans */
+    QS_MODE_HOP = 16, /* frames that a table of powers spans */
     QS_MODE_HOPS = 4,
     QS_MODE_BLOCK = QS_MODE_HOP * QS_MODE_HOPS,
-    QS_PAGE_GROUPS = 16,
-    QS_PAGE_MODES = QS_PAGE_GROUPS * QS_MAX_LANES
+    QS_CELLS = 42, /* makes h * 32 about 1.2, where eight terms leave an error of 1e-6 */
+    QS_CELL_TERMS = QS_MAX_LANES,
+    QS_LONE_PAGE_GROUPS = 16,
+    QS_CELL_PAGE_GROUPS = 32
 };
 
 /* Complex numbers for a group of modes, one in each lane. */
@@ -26,13 +35,21 @@ typedef struct {
     double re[QS_MAX_LANES], im[QS_MAX_LANES];
 } qs_mode_doubles;
 
-/* Unused lanes are zero. */
+/* Modes that a kernel takes together. The arrays go group by group; unused lanes are zero. */
 typedef struct {
-    qs_mode_floats powers[QS_PAGE_GROUPS][QS_MODE_HOP + 1]; /* p^0 to p^16 */
-    qs_mode_doubles block_steps[QS_PAGE_GROUPS];            /* p^64 */
-    double frequencies_hz[QS_PAGE_MODES], t60s_ms[QS_PAGE_MODES];
-    qs_mode_floats residues[]; /* group by group, then channel by channel */
+    const qs_mode_floats *curves; /* B[0] to B[64], a term in each lane; NULL for lone modes */
+    int count;
+    size_t first_group;           /* counted over the table */
+    qs_mode_doubles *block_steps; /* p^64 */
+    qs_mode_floats *poles;        /* p^0 to p^16 of lone modes; u and p^32 in a cell */
+    qs_mode_floats *residues;     /* for each channel: c, or c p^32 in a cell */
 } qs_mode_page;
+
+typedef struct {
+    double frequency_hz;
+    float t60_ms;
+    uint32_t slot; /* its group times QS_MAX_LANES, plus its lane */
+} qs_mode_entry;
 
 typedef struct {
     int channels;
@@ -40,9 +57,16 @@ typedef struct {
     double rate_hz;
     double rate_ratio; /* the set's rate over this one */
     double longest_t60_ms;
-    size_t count;
-    qs_mode_page **pages;
-    size_t page_capacity;
+    qs_mode_entry *entries; /* in the set's order */
+    qs_mode_page *pages;
+    size_t count, page_count, group_count;
+
+    /* The rest belongs to mode_table.c. */
+    size_t entry_capacity, page_capacity;
+    size_t modes_taken, modes_seen;
+    size_t lone_page; /* 1 + the index of the one being filled, or 0 */
+    qs_mode_floats *curves[QS_CELLS];
+    double bessels[QS_MODE_BLOCK / 2 + 1][QS_CELL_TERMS];
     int references;
 } qs_mode_table;
 
@@ -53,18 +77,11 @@ qs_mode_table *qs_mode_table_new(const qs_mode_set *set, int channels, double ra
 /* Gives up one reference; the last frees the table. Accepts NULL. */
 void qs_mode_table_release(qs_mode_table *table);
 
-/* Adds the modes of `set` from index `first` on, but for those above half the table's rate.
- * Residues are scaled so that the frequency response is that of the set at its own rate. */
-bool qs_mode_table_add(qs_mode_table *table, const qs_mode_set *set, size_t first, qs_error *error);
-
-static inline size_t qs_mode_table_pages(const qs_mode_table *table)
-{
-    return (table->count + QS_PAGE_MODES - 1) / QS_PAGE_MODES;
-}
-
-/* Writes the powers 0 to `count - 1` of a mode's pole, and its power QS_MODE_BLOCK in double
- * precision. */
-void qs_pole_powers(double frequency_hz, double t60_ms, double rate_hz, int count, float *re,
-                    float *im, double block_step[2]);
+/* Takes in the modes that `set` has gained since the last call, so that the cost of a large set
+ * spreads over its arrival. A few wait until it is `complete`. Modes above half the table's rate
+ * are left out, and residues are scaled so that the frequency response is that of the set at its
+ * own rate. After a failure the table can only be released. */
+bool qs_mode_table_follow(qs_mode_table *table, const qs_mode_set *set, bool complete,
+                          qs_error *error);
 
 #endif

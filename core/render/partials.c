@@ -1,12 +1,14 @@
 #include "render/partials.h"
 
 #include "base/memory.h"
-#include "render/mode_table.h"
+#include "render/pole.h"
+
+enum { TABLE_FRAMES = 64 };
 
 /* As in the resonators: a state in double precision, and a table of its pole's powers. */
 struct qs_sounding_partial {
-    float re[QS_MODE_BLOCK], im[QS_MODE_BLOCK];
-    double state[2], block_step[2];
+    float re[TABLE_FRAMES], im[TABLE_FRAMES];
+    double complex state, table_step;
     double final_energy;
     int frames_to_wait, frame;
     qs_partial given;
@@ -16,7 +18,8 @@ typedef struct qs_sounding_partial sounding_partial;
 
 static double energy(const sounding_partial *partial)
 {
-    return partial->state[0] * partial->state[0] + partial->state[1] * partial->state[1];
+    return creal(partial->state) * creal(partial->state) +
+           cimag(partial->state) * cimag(partial->state);
 }
 
 static sounding_partial *quietest(const qs_partials *partials)
@@ -31,10 +34,15 @@ static sounding_partial *quietest(const qs_partials *partials)
 static void prepare(sounding_partial *sounding, qs_partial partial, double rate_hz)
 {
     double amplitude = partial.frequency_hz <= rate_hz / 2 ? partial.amplitude : 0;
-    qs_pole_powers(partial.frequency_hz, partial.t60_ms, rate_hz, QS_MODE_BLOCK, sounding->re,
-                   sounding->im, sounding->block_step);
-    sounding->state[0] = amplitude * cos(partial.phase);
-    sounding->state[1] = amplitude * sin(partial.phase);
+    qs_pole pole = qs_pole_of(partial.frequency_hz, partial.t60_ms, rate_hz);
+    double complex step = qs_pole_power(pole, 1);
+    double complex power = 1;
+    for (int n = 0; n < TABLE_FRAMES; n++, power *= step) {
+        sounding->re[n] = qs_audible_float(creal(power));
+        sounding->im[n] = qs_audible_float(cimag(power));
+    }
+    sounding->table_step = qs_pole_power(pole, TABLE_FRAMES);
+    sounding->state = amplitude * cexp(I * partial.phase);
     sounding->final_energy = 1e-12 * energy(sounding);
     sounding->frames_to_wait = (int)lround(partial.delay_ms * rate_hz / 1000);
     sounding->frame = 0;
@@ -66,17 +74,16 @@ static bool run_partial(sounding_partial *partial, float *restrict output, int f
     int waited = QS_MIN(frames, partial->frames_to_wait);
     partial->frames_to_wait -= waited;
     for (int at = waited, count = 0; at < frames; at += count) {
-        count = QS_MIN(frames - at, QS_MODE_BLOCK - partial->frame);
-        double re = partial->state[0];
-        double im = partial->state[1];
+        count = QS_MIN(frames - at, TABLE_FRAMES - partial->frame);
+        float re = (float)creal(partial->state);
+        float im = (float)cimag(partial->state);
         for (int i = 0; i < count; i++)
-            output[at + i] += (float)re * partial->re[partial->frame + i] -
-                              (float)im * partial->im[partial->frame + i];
-        partial->frame = (partial->frame + count) % QS_MODE_BLOCK;
+            output[at + i] +=
+                re * partial->re[partial->frame + i] - im * partial->im[partial->frame + i];
+        partial->frame = (partial->frame + count) % TABLE_FRAMES;
         if (partial->frame != 0)
             continue;
-        partial->state[0] = re * partial->block_step[0] - im * partial->block_step[1];
-        partial->state[1] = re * partial->block_step[1] + im * partial->block_step[0];
+        partial->state *= partial->table_step;
         if (energy(partial) <= partial->final_energy)
             return false;
     }

@@ -8,23 +8,28 @@
 
 #include <stddef.h>
 
+/* A walk changes a path's colour so little that its weights can move in steps too small to hear,
+ * one for each QS_BUS_FRAMES, at half the cost of moving every frame. */
+typedef enum { QS_WEIGHTS_REST, QS_WEIGHTS_STEP, QS_WEIGHTS_SLIDE } qs_weight_motion;
+
 /* Each value of a voice is its target plus `remaining` times its offset. */
 typedef struct {
     qs_ramp remaining; /* from 1 to 0 */
     double delay_target, delay_offset;
     bool fading_out;
-    bool coloured;     /* uses more buses than the first */
-    bool weights_move; /* has offsets among its weights */
-    bool target_coloured;
+    bool coloured, target_coloured; /* whether it uses more buses than the first */
+    qs_weight_motion weight_motion;
     float *targets, *offsets; /* a gain for each channel, then a weight for each bus */
 } qs_path_voice;
 
 typedef struct {
     int channels, bus_count;
     qs_bus *buses; /* channel by channel */
+    int frames_since_step;
 } qs_path_mix;
 
-/* Adds the voices' shares of the line's last write to the buses. No ramp may end before then. */
+/* Adds the voices' shares of the line's last write to the buses. No ramp may end, and no step be
+ * due, before its last frame. */
 typedef void qs_path_mix_kernel(const qs_path_mix *mix, const qs_path_voice *voices, size_t count,
                                 const qs_fractional_line *line, int frames);
 QS_SIMD_DECLARE(qs_path_mix_kernel, qs_path_mix_run);

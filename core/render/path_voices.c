@@ -9,6 +9,9 @@
 /* Fading voices included. */
 enum { MAX_VOICES = 500000 };
 
+/* 86 dB below the path. */
+static const double largest_weight_step = 5e-5;
+
 typedef struct {
     uint64_t chain_hash;
     uint32_t voice;
@@ -151,10 +154,15 @@ static bool glide(const qs_path_voices *voices, qs_path_voice *voice, const qs_p
         fabs(offset) > QS_LINE_MAX_SLOPE * timing->glide_frames)
         return false;
     float remaining = (float)qs_ramp_value(&old->remaining);
-    for (int i = 0; i < voices->value_count; i++) {
+    for (int i = 0; i < voices->value_count; i++)
         voice->offsets[i] = old->targets[i] - voice->targets[i] + remaining * old->offsets[i];
-        voice->weights_move |= i >= voices->mix.channels && voice->offsets[i] != 0;
-    }
+    float change = 0;
+    for (int i = voices->mix.channels; i < voices->value_count; i++)
+        change = QS_MAX(change, fabsf(voice->offsets[i]));
+    bool slow = change * QS_BUS_FRAMES <= largest_weight_step * timing->glide_frames;
+    voice->weight_motion = change == 0 ? QS_WEIGHTS_REST
+                           : slow      ? QS_WEIGHTS_STEP
+                                       : QS_WEIGHTS_SLIDE;
     voice->delay_offset = offset;
     voice->coloured |= old->coloured;
     start_ramp(voice, timing->glide_frames);
@@ -172,11 +180,11 @@ static void fade_out(const qs_path_voices *voices, qs_path_voice *voice, int fra
         bool is_gain = i < voices->mix.channels;
         voice->targets[i] = is_gain ? 0 : value;
         voice->offsets[i] = is_gain ? value : 0;
-        audible |= is_gain && fabsf(value) > 1e-9F;
+        audible |= is_gain && value != 0;
     }
     voice->delay_offset *= fmin(remaining, -voice->remaining.step * frames);
     voice->delay_target = fmax(delay - voice->delay_offset, 0);
-    voice->weights_move = false;
+    voice->weight_motion = QS_WEIGHTS_REST;
     voice->fading_out = true;
     start_ramp(voice, audible ? frames : 0);
 }
@@ -228,13 +236,23 @@ static bool reserve(const qs_path_voices *voices, generation *g, size_t paths, q
            qs_grow(&g->chains, &g->chain_capacity, paths + 1, sizeof *g->chains, error);
 }
 
+/* The level goes into the channel gains, so the weights hold the colour alone. */
 static void aim(const qs_path_voices *voices, qs_path_voice *voice, const qs_path_set *set,
                 const qs_path *path, const qs_layout *layout)
 {
+    const double *gains = qs_path_gains(set, path);
+    double colour[QS_MAX_BANDS];
+    double level = 0;
+    for (int band = 0; band < set->band_count; band++)
+        level = QS_MAX(level, fabs(gains[band]));
+    for (int band = 0; band < set->band_count; band++)
+        colour[band] = level > 0 ? gains[band] / level : 1;
+    voice->coloured = voice->target_coloured =
+        qs_band_filter_weights(voices->filter, colour, voice->targets + voices->mix.channels);
     voice->delay_target = path->delay_ms * voices->samples_per_ms;
     qs_layout_gains(layout, path->direction, voice->targets);
-    voice->coloured = voice->target_coloured = qs_band_filter_weights(
-        voices->filter, qs_path_gains(set, path), voice->targets + voices->mix.channels);
+    for (int channel = 0; channel < layout->channel_count; channel++)
+        voice->targets[channel] *= (float)level;
 }
 
 bool qs_path_voices_play(qs_path_voices *voices, const qs_path_set *set, const qs_layout *layout,
@@ -289,13 +307,15 @@ bool qs_path_voices_finished(const qs_path_voices *voices)
 int qs_path_voices_steady_frames(const qs_path_voices *voices, int frames)
 {
     int limit = voices->frames_to_ramp_end ? voices->frames_to_ramp_end : voices->frames_to_finish;
+    if (voices->frames_to_ramp_end)
+        frames = QS_MIN(frames, QS_BUS_FRAMES - voices->mix.frames_since_step);
     return limit ? QS_MIN(frames, limit) : frames;
 }
 
 void qs_path_voices_run(qs_path_voices *voices, const qs_fractional_line *line, qs_bus *outputs,
                         int frames)
 {
-    const qs_path_mix *mix = &voices->mix;
+    qs_path_mix *mix = &voices->mix;
     if (qs_path_voices_finished(voices))
         return;
     memset(mix->buses, 0, sizeof(qs_bus) * (size_t)(mix->channels * mix->bus_count));
@@ -304,6 +324,7 @@ void qs_path_voices_run(qs_path_voices *voices, const qs_fractional_line *line, 
     for (int channel = 0; channel < mix->channels; channel++)
         qs_band_filter_run(voices->filter, channel, mix->buses + channel * mix->bus_count,
                            outputs[channel], frames);
+    mix->frames_since_step = (mix->frames_since_step + frames) % QS_BUS_FRAMES;
     if (voices->frames_to_ramp_end)
         advance(voices, frames);
     if (voices->released)

@@ -33,7 +33,7 @@ void qs_path_voices_release(qs_path_voices *voices, int fade_frames);
 /* True once released voices have faded and their filters have rung out. */
 bool qs_path_voices_finished(const qs_path_voices *voices);
 
-/* How many of the next `frames` pass before a glide or fade ends; at least 1. */
+/* How many of the next `frames` pass before a glide or fade ends or takes a step; at least 1. */
 int qs_path_voices_steady_frames(const qs_path_voices *voices, int frames);
 
 /* Adds the line's last write, which must be of steady frames, to a bus for each channel. A NULL

@@ -5,7 +5,8 @@ from harness.sets import mode_set, path, path_set, random_modes
 from harness.timing import heading, measure, row, target
 
 FRAME_NS = 1e9 / 48000
-PATHS, MODES, VANILLA_MODES = 500, 2000, 500
+AIR_PER_MS = 10 ** (-0.343 * np.array([0.4, 1.3, 2.7, 4.7, 9.9, 30, 105]) / 20000)
+PATHS, VANILLA_MODES = 500, 500
 
 
 def source(patch):
@@ -13,10 +14,11 @@ def source(patch):
 
 
 def room_paths(seconds):
-    """Each path has its own direction, colour and speed, up to 2 m/s."""
+    """Each path has its own direction, colour and speed, up to 2 m/s, and passes through air."""
     rng = np.random.default_rng(1)
     delays = np.sort(rng.uniform(20, 250, PATHS)) + seconds * rng.uniform(-6, 6, PATHS)
-    return path_set(*(path(delay, rng.uniform(0.5, 1, 7) / delay, rng.normal(size=3), [index])
+    return path_set(*(path(delay, rng.uniform(0.5, 1, 7) * AIR_PER_MS ** delay / delay,
+                           rng.normal(size=3), [index])
                       for index, delay in enumerate(delays)))
 
 
@@ -65,13 +67,14 @@ def main():
     row("third-order ambisonics", 100 * ambisonic.frame_ns / FRAME_NS, "%")
 
     heading("sphmodes~")
-    vanilla, mono, stereo = measure(vanilla_modes, modes(MODES, 1), modes(MODES, 2), seconds=2,
-                                    warm_up_s=0.2, idle=source)
+    sizes = [(count, channels) for count in (500, 5000) for channels in (1, 2)]
+    vanilla, *costs = measure(vanilla_modes, *(modes(*size) for size in sizes), seconds=1.5,
+                              warm_up_s=0.2, idle=source)
     vanilla_ns = vanilla.frame_ns / VANILLA_MODES
-    row("vanilla bp~ and throw~", vanilla_ns, "ns per mode-sample")
-    for name, cost in ("one channel", mono), ("two channels", stereo):
-        row(f"{MODES} modes, {name}", cost.frame_ns / MODES, "ns per mode-sample")
-        target("  against vanilla", vanilla_ns * MODES / cost.frame_ns, 12, 25)
+    row("vanilla bp~ and throw~, one channel", vanilla_ns, "ns per mode-sample")
+    for (count, channels), cost in zip(sizes, costs):
+        target(f"{count} modes, -channels {channels}, against vanilla",
+               vanilla_ns * count / cost.frame_ns, 12, 25)
     large, arriving = measure(modes(50000, 2), arriving_modes, seconds=0.7, warm_up_s=0.2,
                               idle=source)
     row("50,000 modes, two channels, share of a core", 100 * large.frame_ns / FRAME_NS, "%")

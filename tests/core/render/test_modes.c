@@ -30,7 +30,7 @@ static qs_mode_set many_modes(int count, double lowest_hz, double amplitude)
 static bool try_to_play(qs_mode_renderer *renderer, const qs_mode_set *set)
 {
     qs_mode_table *table = qs_mode_table_new(set, 2, RATE, &error);
-    bool played = table && qs_mode_table_add(table, set, 0, &error) &&
+    bool played = table && qs_mode_table_follow(table, set, true, &error) &&
                   qs_mode_renderer_play(renderer, table, &error);
     qs_mode_table_release(table);
     return played;
@@ -86,7 +86,9 @@ static double faded_in(int frames)
 TEST(the_bank_equals_the_plain_one_at_any_block_size)
 {
     static float first[FRAMES];
-    qs_mode_set set = many_modes(301, 20, 0.01);
+    qs_mode_set set = many_modes(601, 20, 0.01);
+    for (int i = 0; i < 50; i++) /* a crowd at Nyquist, some too short to share its cell */
+        add_mode(&set, 24000 - 10 * i, 30 + i, 0.01);
     fill_input(100, 9000);
     plain_bank(&set, 0, expected);
     const int blocks[] = {64, 1, 37, 256};
@@ -97,7 +99,7 @@ TEST(the_bank_equals_the_plain_one_at_any_block_size)
             if (i == 0)
                 memcpy(first, right, sizeof first);
             for (int frame = 0; frame < FRAMES; frame++) {
-                assert_near(right[frame], expected[frame], 1e-6);
+                assert_near(right[frame], expected[frame], 3e-6);
                 assert_true(right[frame] == first[frame]);
             }
             qs_mode_renderer_free(renderer);

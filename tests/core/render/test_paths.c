@@ -194,6 +194,31 @@ TEST(a_glide_matches_a_sine_read_at_the_moving_delay)
     }
 }
 
+TEST(a_change_of_colour_is_a_straight_line_whether_slight_or_large)
+{
+    static float ends[2][8000];
+    fill_tone(3000);
+    for (int slight = 0; slight < 2; slight++) {
+        double changed[7];
+        for (int band = 0; band < 7; band++)
+            changed[band] = dull[band] * (1 - band * (slight ? 3e-4 : 0.15));
+        for (int pass = 0; pass < 3; pass++) {
+            qs_path_renderer *renderer = new_renderer(RATE, qs_simd_best());
+            play_one(renderer, 1, pass == 1 ? changed : dull);
+            run(renderer, 0, 4000, 50);
+            play_one(renderer, 1, pass == 0 ? dull : changed);
+            run(renderer, 4000, 8000, 50);
+            if (pass < 2)
+                memcpy(ends[pass], left, sizeof ends[0]);
+            qs_path_renderer_free(renderer);
+        }
+        for (int i = 4000; i < 8000; i++)
+            assert_near(left[i],
+                        ends[0][i] + fmin((i - 4000) / 2400.0, 1) * (ends[1][i] - ends[0][i]),
+                        slight ? 3e-5 : 3e-3);
+    }
+}
+
 TEST(a_jump_is_a_crossfade_and_leaves_no_ghost)
 {
     qs_path_renderer *renderer = new_renderer(RATE, qs_simd_best());
@@ -340,6 +365,7 @@ RUN_TESTS(cmocka_unit_test(fractional_delays_match_a_shifted_sine),
           cmocka_unit_test(band_gains_are_true_at_the_centres_and_smooth_between),
           cmocka_unit_test(band_gains_keep_their_signs),
           cmocka_unit_test(a_glide_matches_a_sine_read_at_the_moving_delay),
+          cmocka_unit_test(a_change_of_colour_is_a_straight_line_whether_slight_or_large),
           cmocka_unit_test(a_jump_is_a_crossfade_and_leaves_no_ghost),
           cmocka_unit_test(a_longer_path_finds_what_the_line_held),
           cmocka_unit_test(block_size_and_instruction_set_do_not_matter),
