@@ -228,7 +228,8 @@ static void block_group(qs_comb_cascade *cascade, int group, bool needed, const 
 void qs_comb_cascade_run(qs_comb_cascade *cascade, const float *input, float *output, qs_span span,
                          const qs_crossfade *fade, bool block_offset)
 {
-    qs_comb_pass pass = {span, input, output, fade, &cascade->spare};
+    qs_comb_pass pass = {span,           input,         output, fade, &cascade->spare,
+                         cascade->combs, cascade->count};
     memcpy(output + span.from, input + span.from, (size_t)(span.to - span.from) * sizeof *output);
     int groups = QS_MAX(cascade->groups, cascade->busy_groups), start = 0;
     cascade->busy_groups = 0;

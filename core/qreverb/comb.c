@@ -16,7 +16,6 @@ void qs_pages_prepend(qs_pages *pages, qs_pages more)
 
 static void append_page(qs_pages *pages, qs_page *page)
 {
-    page->next = NULL;
     *(pages->front ? &pages->back->next : &pages->front) = page;
     pages->back = page;
 }
@@ -24,7 +23,7 @@ static void append_page(qs_pages *pages, qs_page *page)
 static qs_page *take_page(qs_pages *pages)
 {
     qs_page *page = pages->front;
-    pages->front = page->next;
+    pages->front = page == pages->back ? NULL : page->next;
     return page;
 }
 
@@ -61,6 +60,7 @@ void qs_comb_close(qs_comb *comb, int chunks)
 {
     comb->age -= comb->plain_chunks;
     comb->plain_chunks = 0;
+    comb->reads = comb->writes = false;
     comb->closing_age = QS_MIN(comb->closing_age, comb->age + chunks);
 }
 
@@ -91,30 +91,44 @@ static void turn_page(qs_comb *comb, int entered, qs_pages *spare)
 
 static void plan_plain_chunks(qs_comb *comb)
 {
-    if (comb->age >= 2 * comb->ring_chunks)
+    bool open = qs_comb_is_open(comb);
+    if (open && comb->age >= 2 * comb->ring_chunks)
         comb->age -= comb->ring_chunks;
-    if (comb->age < comb->ring_chunks || comb->fading_in || qs_comb_is_short(comb))
+    bool fading = open ? comb->fading_in : comb->age <= comb->closing_age;
+    if (fading || qs_comb_is_short(comb))
         return;
-    comb->plain_chunks = (uint8_t)qs_comb_chunks_left(comb);
+    comb->reads = comb->age >= comb->ring_chunks;
+    comb->writes = open;
+    int chunks = comb->head ? qs_comb_chunks_left(comb) : comb->ring_chunks - 1 - comb->age;
+    if (!open)
+        chunks = QS_MIN(chunks, comb->closing_age + comb->ring_chunks - 1 - comb->age);
+    comb->plain_chunks = (uint8_t)QS_MIN(chunks, UINT8_MAX);
     comb->age += comb->plain_chunks;
+    if (qs_comb_is_steady(comb) && comb->ahead.front) {
+        comb->page->next = comb->ahead.front;
+        comb->ahead.back->next = comb->page;
+    }
 }
 
 void qs_comb_advance(qs_comb *comb, qs_pages *spare)
 {
     if (comb->plain_chunks) {
         comb->plain_chunks--;
-        comb->head += QS_CHUNK;
+        comb->head = comb->head ? comb->head + QS_CHUNK : NULL;
         return;
     }
+    if (qs_comb_is_spent(comb))
+        return;
     bool page_ends = qs_comb_chunks_left(comb) == 0;
     int entered = comb->age - (comb->head ? (int)(comb->head - comb->page->samples) / QS_CHUNK : 0);
     comb->age++;
-    if (qs_comb_is_spent(comb))
+    if (qs_comb_is_spent(comb)) {
         qs_comb_discard(comb, spare);
-    else if (page_ends)
+        return;
+    }
+    if (page_ends)
         turn_page(comb, entered, spare);
     else if (comb->head)
         comb->head += QS_CHUNK;
-    if (qs_comb_is_open(comb))
-        plan_plain_chunks(comb);
+    plan_plain_chunks(comb);
 }

@@ -17,7 +17,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { QS_CHUNK = 64, QS_PAGE_CHUNKS = 16, QS_PAGE_FRAMES = QS_PAGE_CHUNKS * QS_CHUNK };
+enum { QS_CHUNK = 64, QS_PAGE_CHUNKS = 32, QS_PAGE_FRAMES = QS_PAGE_CHUNKS * QS_CHUNK };
 
 /* The link has a cache line to itself, which also staggers the pages across the cache's sets. */
 typedef struct qs_page {
@@ -25,7 +25,7 @@ typedef struct qs_page {
     _Alignas(64) float samples[QS_PAGE_FRAMES];
 } qs_page;
 
-/* A linked run of pages; `back` means nothing when `front` is NULL. */
+/* A linked run of pages. It ends at `back`, whose link means nothing; `front` is NULL if empty. */
 typedef struct {
     qs_page *front, *back;
 } qs_pages;
@@ -46,9 +46,12 @@ typedef struct {
     int closing_age; /* the age from which it takes no input, or QS_COMB_OPEN */
     uint16_t slot;   /* which reflection of the draw it stands for */
     uint8_t skip;
-    uint8_t plain_chunks; /* this many chunks from now need only the filter and a step of `head` */
-    bool feedback;        /* false: a tap, which stores the cascade's input instead */
+    bool feedback; /* false: a tap, which stores the cascade's input instead */
     bool fading_in;
+
+    /* For this many chunks nothing happens but the filter, at full gain, and a step of `head`. */
+    uint8_t plain_chunks;
+    bool reads, writes; /* in those chunks */
 } qs_comb;
 
 /* A comb that holds no pages yet. The delay is at least 1. */
@@ -98,6 +101,27 @@ static inline int qs_comb_chunks_left(const qs_comb *comb)
 static inline qs_page *qs_comb_next_page(const qs_comb *comb)
 {
     return comb->ahead.front ? comb->ahead.front : comb->page;
+}
+
+/* Full, open and at full gain. Its pages then form a circle, and all its chunks are plain but for
+ * the last of each page. */
+static inline bool qs_comb_is_steady(const qs_comb *comb)
+{
+    return comb->reads && comb->writes;
+}
+
+/* qs_comb_advance for a steady comb at the end of a page. It writes to no page. */
+static inline void qs_comb_turn_steadily(qs_comb *comb)
+{
+    if (comb->ahead.front) {
+        comb->ahead.back = comb->page;
+        comb->page = comb->ahead.front;
+        comb->ahead.front = comb->page->next;
+    }
+    comb->head = comb->page->samples;
+    comb->age = comb->age + 1 < 2 * comb->ring_chunks ? comb->age + 1 : comb->ring_chunks;
+    comb->plain_chunks = (uint8_t)qs_comb_chunks_left(comb);
+    comb->age += comb->plain_chunks;
 }
 
 static inline int qs_pages_for(int chunks)

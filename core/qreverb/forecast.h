@@ -7,7 +7,7 @@
 #include "qreverb/comb.h"
 
 /* One step lasts as long as a page. This many outlast the longest delay at 384 kHz. */
-enum { QS_FORECAST_STEPS = 6144 };
+enum { QS_FORECAST_STEPS = 3072 };
 
 /* Working room; starts zeroed and is left so. */
 typedef struct {

@@ -22,6 +22,8 @@ typedef struct {
     float *signal;      /* passes through the combs, in place */
     const qs_crossfade *fade;
     qs_pages *spare;
+    const qs_comb *all; /* the whole cascade, whose memory is fetched ahead of need */
+    int all_count;
 } qs_comb_pass;
 
 /* Runs combs in series, and advances them if the span ends the chunk. */
@@ -33,7 +35,7 @@ QS_SIMD_DECLARE(qs_combs_kernel, qs_combs_run);
 enum { QS_BLOCKER_STRIDE = 8 };
 
 typedef struct {
-    float seen[QS_BLOCKER_STRIDE + QS_CHUNK], offset[QS_BLOCKER_STRIDE + QS_CHUNK];
+    _Alignas(32) float seen[QS_BLOCKER_STRIDE + QS_CHUNK], offset[QS_BLOCKER_STRIDE + QS_CHUNK];
 } qs_blocker;
 
 /* Takes from `signal` the offset of weight * (signal - except). `except` may be NULL. `leak` is

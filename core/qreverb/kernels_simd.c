@@ -5,6 +5,9 @@
 
 enum { LANES = QS_FLOAT_LANES, VECTORS = QS_CHUNK / LANES, CACHE_LINE_FLOATS = 16 };
 
+/* Far enough ahead to hide main memory's latency, near enough to stay in the first cache. */
+enum { COMBS_AHEAD = 10 };
+
 static const float silence[2 * QS_CHUNK];
 
 /* The comb's equation, for a vector or for one sample. */
@@ -15,10 +18,26 @@ typedef struct {
     float far_gain, near_gain;
 } weights;
 
-QS_INLINE void prefetch_chunk(const float *chunk)
+/* Five cache lines cover a chunk at any alignment. */
+QS_INLINE void prefetch_chunk(const float *start)
 {
-    for (int i = 0; i < QS_CHUNK; i += CACHE_LINE_FLOATS)
-        __builtin_prefetch(chunk + i, 0, 2);
+    for (int i = 0; i <= QS_CHUNK; i += CACHE_LINE_FLOATS)
+        __builtin_prefetch(start + i);
+}
+
+/* Two hundred streams are more than any hardware prefetcher follows. Past the last comb come the
+ * first ones, for the next chunk. */
+QS_INLINE void prefetch_ahead_of(const qs_comb *comb, const qs_comb *all, int count)
+{
+    int index = (int)(comb - all) + COMBS_AHEAD;
+    if (index >= count && (index -= count) >= count)
+        return;
+    const qs_comb *later = all + index;
+    if (!later->head)
+        return;
+    prefetch_chunk(later->head + (later->reads ? later->skip : 0));
+    if (!later->plain_chunks && later->reads)
+        prefetch_chunk((const float *)qs_comb_next_page(later)); /* its link and first chunk */
 }
 
 /* The gains of the comb's input; NULL stands for ones. */
@@ -44,20 +63,24 @@ static void run_short(const qs_comb *comb, const qs_comb_pass *pass)
     }
 }
 
-/* Where the delayed samples lie. At the end of a page they are gathered in `joined`. */
-static const float *delayed_samples(const qs_comb *comb, float joined[2 * QS_CHUNK])
+/* At the end of a page the delayed samples lie in two places. */
+QS_INLINE const float *join_pages(const qs_comb *comb, float joined[2 * QS_CHUNK])
+{
+    const float *head = comb->head, *next = qs_comb_next_page(comb)->samples;
+    for (int i = 0; i < QS_CHUNK; i += LANES) {
+        qs_vf_store(joined + i, qs_vf_load(head + i));
+        qs_vf_store(joined + QS_CHUNK + i, qs_vf_load(next + i));
+    }
+    return joined + comb->skip;
+}
+
+QS_INLINE const float *delayed_samples(const qs_comb *comb, float joined[2 * QS_CHUNK])
 {
     if (comb->age < comb->ring_chunks)
         return silence;
     if (comb->plain_chunks || qs_comb_chunks_left(comb))
         return comb->head + comb->skip;
-    const float *next = qs_comb_next_page(comb)->samples;
-    prefetch_chunk(next + QS_CHUNK);
-    for (int i = 0; i < QS_CHUNK; i += LANES) {
-        qs_vf_store(joined + i, qs_vf_load(comb->head + i));
-        qs_vf_store(joined + QS_CHUNK + i, qs_vf_load(next + i));
-    }
-    return joined + comb->skip;
+    return join_pages(comb, joined);
 }
 
 /* Any comb of a chunk or more, over any span. */
@@ -81,33 +104,66 @@ static void run_long(const qs_comb *comb, const qs_comb_pass *pass)
     }
 }
 
-/* Nearly all the time goes here: whole plain chunks, with the signal held in registers. Returns the
- * first comb that is not plain. */
-static qs_comb *run_plain(qs_comb *comb, const qs_comb *end, const qs_comb_pass *pass)
+QS_INLINE void step_plainly(qs_comb *comb)
 {
+    if (comb->plain_chunks) {
+        comb->plain_chunks--;
+        comb->head += QS_CHUNK;
+    } else {
+        qs_comb_turn_steadily(comb);
+    }
+}
+
+/* A whole chunk of a comb that is filling or draining, or of a steady tap. */
+QS_INLINE void run_plain(qs_comb *comb, const qs_comb_pass *pass)
+{
+    float joined[2 * QS_CHUNK], *signal = pass->signal, *head = comb->head;
+    if (!head) {
+        comb->plain_chunks--;
+        return;
+    }
+    if (comb->reads) {
+        const float *delayed = comb->plain_chunks ? head + comb->skip : join_pages(comb, joined);
+        weights w = {comb->far_gain, comb->near_gain};
+        for (int i = 0; i < QS_CHUNK; i += LANES)
+            qs_vf_store(signal + i, REFLECT(qs_vf_load(signal + i), w, qs_vf_load(delayed + i),
+                                            qs_vf_load(delayed + i + 1)));
+    }
+    const float *source = comb->feedback ? signal : pass->input;
+    for (int i = 0; comb->writes && i < QS_CHUNK; i += LANES)
+        qs_vf_store(head + i, qs_vf_load(source + i));
+    step_plainly(comb);
+}
+
+QS_INLINE bool is_steady_feedback(const qs_comb *comb)
+{
+    return qs_comb_is_steady(comb) && comb->feedback;
+}
+
+/* Nearly all the time goes here: whole chunks of steady combs, with the signal held in registers.
+ * Returns the first comb of another kind. */
+__attribute__((noinline)) static qs_comb *run_steady(qs_comb *comb, const qs_comb *end,
+                                                     const qs_comb_pass *pass)
+{
+    const qs_comb *all = pass->all;
+    int all_count = pass->all_count;
+    float joined[2 * QS_CHUNK];
     qs_vf signal[VECTORS];
-    const float *input = pass->input;
     for (int v = 0; v < VECTORS; v++)
         signal[v] = qs_vf_load(pass->signal + v * LANES);
-    for (; comb < end && comb->plain_chunks; comb++) {
+    do {
+        prefetch_ahead_of(comb, all, all_count);
         float *head = comb->head;
-        const float *delayed = head + comb->skip;
+        const float *delayed = comb->plain_chunks ? head + comb->skip : join_pages(comb, joined);
         weights w = {comb->far_gain, comb->near_gain};
-        bool feedback = comb->feedback;
-        comb->head = head + QS_CHUNK;
-        /* What the next call reads first. */
-        prefetch_chunk(--comb->plain_chunks ? head + 2 * QS_CHUNK
-                                            : qs_comb_next_page(comb)->samples);
+        step_plainly(comb);
+        for (int v = 0; v < VECTORS; v++) {
+            const float *at = delayed + v * LANES;
+            signal[v] = REFLECT(signal[v], w, qs_vf_load(at), qs_vf_load(at + 1));
+        }
         for (int v = 0; v < VECTORS; v++)
-            signal[v] = REFLECT(signal[v], w, qs_vf_load(delayed + v * LANES),
-                                qs_vf_load(delayed + v * LANES + 1));
-        if (feedback)
-            for (int v = 0; v < VECTORS; v++)
-                qs_vf_store(head + v * LANES, signal[v]);
-        else
-            for (int v = 0; v < VECTORS; v++)
-                qs_vf_store(head + v * LANES, qs_vf_load(input + v * LANES));
-    }
+            qs_vf_store(head + v * LANES, signal[v]);
+    } while (++comb < end && is_steady_feedback(comb));
     for (int v = 0; v < VECTORS; v++)
         qs_vf_store(pass->signal + v * LANES, signal[v]);
     return comb;
@@ -115,10 +171,17 @@ static qs_comb *run_plain(qs_comb *comb, const qs_comb *end, const qs_comb_pass 
 
 void QS_SIMD(qs_combs_run)(qs_comb *combs, int count, const qs_comb_pass *pass)
 {
-    bool ends_chunk = pass->span.to == QS_CHUNK, whole = ends_chunk && pass->span.from == 0;
+    bool starts_chunk = pass->span.from == 0, ends_chunk = pass->span.to == QS_CHUNK;
+    bool whole = starts_chunk && ends_chunk;
     for (qs_comb *comb = combs, *end = combs + count; comb < end; comb++) {
-        if (whole && comb->plain_chunks && (comb = run_plain(comb, end, pass)) == end)
+        if (whole && is_steady_feedback(comb) && (comb = run_steady(comb, end, pass)) == end)
             break;
+        if (starts_chunk)
+            prefetch_ahead_of(comb, pass->all, pass->all_count);
+        if (whole && (comb->plain_chunks || qs_comb_is_steady(comb))) {
+            run_plain(comb, pass);
+            continue;
+        }
         if (comb->head)
             (qs_comb_is_short(comb) ? run_short : run_long)(comb, pass);
         if (ends_chunk)
@@ -126,31 +189,42 @@ void QS_SIMD(qs_combs_run)(qs_comb *combs, int count, const qs_comb_pass *pass)
     }
 }
 
-void QS_SIMD(qs_blocker_run)(qs_blocker *blocker, float leak, float weight, const float *except,
-                             float *signal, qs_span span)
+#define PAIR(load, at) (load(at) + load((at)-1))
+#define SUM_OF_EIGHT(load, at)                                                                     \
+    ((PAIR(load, at) + PAIR(load, (at)-2)) + (PAIR(load, (at)-4) + PAIR(load, (at)-6)))
+
+QS_INLINE void block_offset(float *restrict seen, float *restrict offset, float leak, float weight,
+                            const float *restrict except, float *restrict signal, qs_span span)
 {
     enum { STRIDE = QS_BLOCKER_STRIDE };
-    float *seen = blocker->seen + STRIDE, *offset = blocker->offset + STRIDE;
-    except = except ? except : silence;
     for (int i = span.from; i < span.to; i++)
         seen[i] = weight * (signal[i] - except[i]);
     float share = leak / STRIDE, keep = 1 - leak;
-#define PAIR(load, at) (load(at) + load((at)-1))
-#define MOVING_SUM(load, at)                                                                       \
-    ((PAIR(load, at) + PAIR(load, (at)-2)) + (PAIR(load, (at)-4) + PAIR(load, (at)-6)))
     int i = span.from;
     for (; i + LANES <= span.to; i += LANES) {
         qs_vf next =
-            keep * qs_vf_load(offset + i - STRIDE) + share * MOVING_SUM(qs_vf_load, seen + i);
+            keep * qs_vf_load(offset + i - STRIDE) + share * SUM_OF_EIGHT(qs_vf_load, seen + i);
         qs_vf_store(offset + i, next);
         qs_vf_store(signal + i, qs_vf_load(signal + i) - next);
     }
     for (; i < span.to; i++) {
-        offset[i] = keep * offset[i - STRIDE] + share * MOVING_SUM(*, seen + i);
+        offset[i] = keep * offset[i - STRIDE] + share * SUM_OF_EIGHT(*, seen + i);
         signal[i] -= offset[i];
     }
+}
+
+void QS_SIMD(qs_blocker_run)(qs_blocker *blocker, float leak, float weight, const float *except,
+                             float *signal, qs_span span)
+{
+    float *seen = blocker->seen + QS_BLOCKER_STRIDE, *offset = blocker->offset + QS_BLOCKER_STRIDE;
+    except = except ? except : silence;
+    /* With constant bounds the recursion stays in registers. */
+    if (span.to - span.from == QS_CHUNK)
+        block_offset(seen, offset, leak, weight, except, signal, (qs_span){0, QS_CHUNK});
+    else
+        block_offset(seen, offset, leak, weight, except, signal, span);
     if (span.to == QS_CHUNK) {
-        memcpy(blocker->seen, blocker->seen + QS_CHUNK, sizeof(float[STRIDE]));
-        memcpy(blocker->offset, blocker->offset + QS_CHUNK, sizeof(float[STRIDE]));
+        memcpy(blocker->seen, blocker->seen + QS_CHUNK, sizeof(float[QS_BLOCKER_STRIDE]));
+        memcpy(blocker->offset, blocker->offset + QS_CHUNK, sizeof(float[QS_BLOCKER_STRIDE]));
     }
 }

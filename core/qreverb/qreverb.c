@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#define INPUT_POLE_HZ 12.0
+#define INPUT_POLE_HZ 16.0
 
 static int ramp_frames(const qs_qreverb *reverb)
 {

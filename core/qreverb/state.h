@@ -7,7 +7,7 @@
 #include "qreverb/onset.h"
 #include "qreverb/qreverb.h"
 
-enum { QS_INPUT_POLES = 3 };
+enum { QS_INPUT_POLES = 2 };
 
 typedef struct {
     qs_draw draw;

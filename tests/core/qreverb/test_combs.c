@@ -61,7 +61,7 @@ static qs_pages all_pages(void)
 static size_t count_pages(qs_pages run)
 {
     size_t count = 0;
-    for (const qs_page *page = run.front; page; page = page->next)
+    for (const qs_page *page = run.front; page; page = page == run.back ? NULL : page->next)
         count++;
     return count;
 }
@@ -82,7 +82,7 @@ static void run_comb(double delay, int open_chunks, int chunks)
         assert_true(QS_COUNT(pages) - count_pages(spare) <= promised);
         float *signal = output[0] + chunk * QS_CHUNK;
         memcpy(signal, input + chunk * QS_CHUNK, sizeof(float[QS_CHUNK]));
-        qs_comb_pass pass = {{0, QS_CHUNK}, NULL, signal, NULL, &spare};
+        qs_comb_pass pass = {{0, QS_CHUNK}, NULL, signal, NULL, &spare, &comb, 1};
         QS_SIMD_PICK(qs_combs_run, qs_simd_best())(&comb, 1, &pass);
     }
     assert_true(open_chunks >= chunks || count_pages(spare) == QS_COUNT(pages));
@@ -101,7 +101,7 @@ TEST(a_fractional_comb_gives_praats_figures)
 
 TEST(a_closed_comb_plays_out_what_it_holds_and_returns_its_pages)
 {
-    static const int delays[] = {1, 62, 63, 64, 127, 128, 959, 960, 1023, 1024, 1088, 2047, 5000};
+    static const int delays[] = {1, 62, 63, 64, 127, 128, 1983, 1984, 2047, 2048, 2112, 4095, 5000};
     enum { CHUNKS = 260 };
     qs_random random = qs_random_start(5, 0);
     fill_noise(input, CHUNKS * QS_CHUNK, 0.1, &random);
