@@ -1,0 +1,35 @@
+/* A network in the time domain.
+ *
+ *     qs_tail *tail = qs_tail_new(&network, outlets, qs_simd_best(), error);
+ *     qs_tail_process(tail, input, outputs, frames);
+ *     qs_tail_set(tail, &changed_network, error);
+ *
+ * With the same loss in all bands its impulse response is the network's. With loss per band the
+ * filters add a little phase, and aim at each band's T30. Changes are crossfaded inside the loop,
+ * so the tail goes on; until the first sound arrives they apply at once.
+ */
+#ifndef QS_LATE_TAIL_H
+#define QS_LATE_TAIL_H
+
+#include "base/simd.h"
+#include "late/network.h"
+
+typedef struct qs_tail qs_tail;
+
+/* Networks must have passed qs_network_check_stable, and are copied. */
+qs_tail *qs_tail_new(const qs_network *network, int outlets, qs_simd_level simd, qs_error *error);
+void qs_tail_free(qs_tail *tail);
+
+/* These may allocate, and must not run during qs_tail_process. The network keeps the tail's rate.
+ * On failure the sound goes on as it was. */
+bool qs_tail_set(qs_tail *tail, const qs_network *network, qs_error *error);
+/* Gives the network last set a new placement, at far less cost. */
+bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement *placement,
+                   qs_error *error);
+
+void qs_tail_silence(qs_tail *tail);
+
+/* Writes every outlet; those beyond the network's channels get silence. */
+void qs_tail_process(qs_tail *tail, const float *input, float *const *outputs, int frames);
+
+#endif
