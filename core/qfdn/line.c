@@ -22,20 +22,29 @@ static void take_contents(qs_qfdn_line *line, const qs_qfdn_line *old, int taper
     line->position = old->capacity;
 }
 
-bool qs_qfdn_line_reserve(qs_qfdn_line *line, int delay, int taper, qs_error *error)
+static bool allocate(qs_qfdn_line *line, int frames, qs_error *error)
 {
-    int needed = delay + taper + 2 * QS_QFDN_LINE_SPAN;
-    if (needed <= line->capacity)
+    line->capacity = frames + 2 * QS_QFDN_LINE_SPAN + (-frames & 7);
+    line->values = qs_alloc((size_t)line->capacity + QS_QFDN_LINE_SPAN, sizeof(double), error);
+    return line->values != NULL;
+}
+
+bool qs_qfdn_line_reserve(qs_qfdn_line *line, int frames, int taper, qs_qfdn_line *spare,
+                          qs_error *error)
+{
+    if (frames <= line->capacity)
         return true;
+    bool takes_spare = spare && frames <= spare->capacity;
+    qs_qfdn_line grown = takes_spare ? *spare : (qs_qfdn_line){0};
     /* Growing by half keeps a slider from allocating at every step. */
-    qs_qfdn_line grown = {.capacity = QS_MAX(needed, line->capacity + line->capacity / 2)};
-    grown.capacity += -grown.capacity & 7;
-    grown.values = qs_alloc((size_t)grown.capacity + QS_QFDN_LINE_SPAN, sizeof(double), error);
-    if (!grown.values)
+    if (!takes_spare && !allocate(&grown, QS_MAX(frames, line->capacity * 3 / 2), error))
         return false;
     if (line->values)
         take_contents(&grown, line, taper);
-    qs_free(line->values);
+    if (takes_spare)
+        *spare = *line;
+    else
+        qs_free(line->values);
     *line = grown;
     return true;
 }

@@ -14,9 +14,11 @@ typedef struct {
     int position; /* of the next value written */
 } qs_qfdn_line;
 
-/* Makes room for `delay`, keeping the contents. Their oldest `taper` frames, which no earlier
- * delay could reach, are faded, so that a longer delay meets no step where they begin. */
-bool qs_qfdn_line_reserve(qs_qfdn_line *line, int delay, int taper, qs_error *error);
+/* Makes room for `frames`, keeping the contents. Their oldest `taper` frames, which must not be
+ * in use, are faded, so that a longer delay meets no step where they begin. If `spare` is an empty
+ * line with the room, the two change places and nothing is allocated; it may be NULL. */
+bool qs_qfdn_line_reserve(qs_qfdn_line *line, int frames, int taper, qs_qfdn_line *spare,
+                          qs_error *error);
 
 void qs_qfdn_line_release(qs_qfdn_line *line);
 void qs_qfdn_line_clear(qs_qfdn_line *line);

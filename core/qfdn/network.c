@@ -32,7 +32,8 @@ struct qs_qfdn_network {
 };
 
 qs_qfdn_network *qs_qfdn_network_new(const qs_qfdn_settings *settings, double rate_hz,
-                                     qs_qfdn_working *working, qs_error *error)
+                                     qs_qfdn_working *working, qs_qfdn_stock *stock,
+                                     qs_error *error)
 {
     qs_qfdn_network *network = qs_alloc(1, sizeof *network, error);
     if (!network)
@@ -48,7 +49,7 @@ qs_qfdn_network *qs_qfdn_network_new(const qs_qfdn_settings *settings, double ra
     qs_qfdn_level_init(&network->level, rate_hz);
     if (qs_qfdn_loop_init(&network->loop, settings, working, error) &&
         qs_qfdn_rehearsal_init(&network->rehearsal, settings, working, error) &&
-        qs_qfdn_network_retune(network, settings, error))
+        qs_qfdn_network_retune(network, settings, stock, error))
         return network;
     qs_qfdn_network_free(network);
     return NULL;
@@ -71,18 +72,25 @@ bool qs_qfdn_network_fits(const qs_qfdn_network *network, const qs_qfdn_settings
 }
 
 bool qs_qfdn_network_retune(qs_qfdn_network *network, const qs_qfdn_settings *settings,
-                            qs_error *error)
+                            qs_qfdn_stock *stock, qs_error *error)
 {
     qs_qfdn_loop *loop = &network->loop;
-    for (int cell = 0; !loop->cells && cell < loop->cell_count; cell++) {
-        int reach = qs_qfdn_reach(settings, cell, network->rate_hz);
-        if (!qs_qfdn_line_reserve(&loop->lines[cell], reach, network->fade_frames / 3, error))
+    int taper = qs_qfdn_taper_frames(network->rate_hz);
+    for (int cell = 0; cell < qs_qfdn_stock_lines(settings); cell++) {
+        int room = qs_qfdn_stock_room(settings, cell, network->rate_hz);
+        if (!qs_qfdn_line_reserve(&loop->lines[cell], room, taper,
+                                  stock ? &stock->lines[cell] : NULL, error))
             return false;
         network->longest_line = QS_MAX(network->longest_line, loop->lines[cell].capacity);
     }
     network->settings = *settings;
     network->is_stale = true;
     return true;
+}
+
+int qs_qfdn_network_room(const qs_qfdn_network *network, int cell)
+{
+    return network->loop.lines[cell].capacity;
 }
 
 void qs_qfdn_network_reseed(qs_qfdn_network *network)

@@ -4,14 +4,16 @@
 #ifndef QS_QFDN_NETWORK_H
 #define QS_QFDN_NETWORK_H
 
-#include "qfdn/circuit.h"
 #include "qfdn/state.h"
+#include "qfdn/stock.h"
 
 typedef struct qs_qfdn_network qs_qfdn_network;
 
-/* `working` is borrowed for the network's life, and may be shared within one thread. */
+/* `working` is borrowed for the network's life, and may be shared within one thread.
+ * Here and below, `stock` may be NULL. */
 qs_qfdn_network *qs_qfdn_network_new(const qs_qfdn_settings *settings, double rate_hz,
-                                     qs_qfdn_working *working, qs_error *error);
+                                     qs_qfdn_working *working, qs_qfdn_stock *stock,
+                                     qs_error *error);
 void qs_qfdn_network_free(qs_qfdn_network *network);
 
 bool qs_qfdn_network_fits(const qs_qfdn_network *network, const qs_qfdn_settings *settings);
@@ -19,7 +21,10 @@ bool qs_qfdn_network_fits(const qs_qfdn_network *network, const qs_qfdn_settings
 /* The settings must fit. They take effect when any running crossfade is over, unless newer ones
  * come first; in an empty network, with the next frame. On failure the old ones stay. */
 bool qs_qfdn_network_retune(qs_qfdn_network *network, const qs_qfdn_settings *settings,
-                            qs_error *error);
+                            qs_qfdn_stock *stock, qs_error *error);
+
+/* How many frames a cell's line holds. */
+int qs_qfdn_network_room(const qs_qfdn_network *network, int cell);
 
 /* Starts the stream of measurements again, with the next tuning. */
 void qs_qfdn_network_reseed(qs_qfdn_network *network);

@@ -11,6 +11,9 @@
 
 enum { PADDED_FRAMES = QS_MAX_FRAMES + QS_MAX_LANES };
 
+/* Allocating this much takes about as long as a block. */
+static const size_t quick_bytes = 2 << 20;
+
 /* A change of shape needs a new network, which waits until the one before last has faded out.
  * Processing only moves the pointers along; the other functions allocate and free. */
 struct qs_qfdn {
@@ -50,9 +53,9 @@ static void drop_all(qs_qfdn *qfdn)
 }
 
 static bool replace_network(qs_qfdn *qfdn, const qs_qfdn_settings *settings, double rate_hz,
-                            bool at_once, qs_error *error)
+                            bool at_once, qs_qfdn_stock *stock, qs_error *error)
 {
-    qs_qfdn_network *network = qs_qfdn_network_new(settings, rate_hz, &qfdn->working, error);
+    qs_qfdn_network *network = qs_qfdn_network_new(settings, rate_hz, &qfdn->working, stock, error);
     if (!network)
         return false;
     if (at_once) {
@@ -79,7 +82,7 @@ static void take_settings(qs_qfdn *qfdn, const qs_qfdn_settings *settings)
 qs_qfdn *qs_qfdn_new(const qs_qfdn_settings *settings, double rate_hz, qs_error *error)
 {
     qs_qfdn *qfdn = qs_alloc(1, sizeof *qfdn, error);
-    if (!qfdn || !replace_network(qfdn, settings, rate_hz, true, error)) {
+    if (!qfdn || !replace_network(qfdn, settings, rate_hz, true, NULL, error)) {
         qs_free(qfdn);
         return NULL;
     }
@@ -94,13 +97,14 @@ void qs_qfdn_free(qs_qfdn *qfdn)
     qs_free(qfdn);
 }
 
-bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_error *error)
+bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_qfdn_stock *stock,
+                       qs_error *error)
 {
     if (!qs_qfdn_network_fits(newest(qfdn), settings)) {
-        if (!replace_network(qfdn, settings, qfdn->rate_hz, !qfdn->has_started, error))
+        if (!replace_network(qfdn, settings, qfdn->rate_hz, !qfdn->has_started, stock, error))
             return false;
     } else if (!qs_qfdn_same_network(settings, &qfdn->settings) &&
-               !qs_qfdn_network_retune(newest(qfdn), settings, error)) {
+               !qs_qfdn_network_retune(newest(qfdn), settings, stock, error)) {
         return false;
     }
     take_settings(qfdn, settings);
@@ -112,15 +116,38 @@ void qs_qfdn_reseed(qs_qfdn *qfdn)
     qs_qfdn_network_reseed(newest(qfdn));
 }
 
-bool qs_qfdn_clear(qs_qfdn *qfdn, qs_error *error)
+bool qs_qfdn_restart(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_qfdn_stock *stock,
+                     qs_error *error)
 {
-    bool at_once = qfdn->settings.raw || !qfdn->has_started;
-    return replace_network(qfdn, &qfdn->settings, qfdn->rate_hz, at_once, error);
+    bool at_once = settings->raw || !qfdn->has_started;
+    if (!replace_network(qfdn, settings, qfdn->rate_hz, at_once, stock, error))
+        return false;
+    take_settings(qfdn, settings);
+    return true;
+}
+
+bool qs_qfdn_wants_stock(const qs_qfdn *qfdn, const qs_qfdn_settings *settings, bool restarts,
+                         const qs_qfdn_stock *stock)
+{
+    bool keeps_lines = !restarts && qs_qfdn_network_fits(newest(qfdn), settings);
+    size_t bytes = 0;
+    for (int cell = 0; cell < qs_qfdn_stock_lines(settings); cell++) {
+        int room = qs_qfdn_stock_room(settings, cell, qfdn->rate_hz);
+        if (!(keeps_lines && room <= qs_qfdn_network_room(newest(qfdn), cell)) &&
+            !(stock && room <= stock->lines[cell].capacity))
+            bytes += (size_t)room * sizeof(double);
+    }
+    return qfdn->has_started && bytes > quick_bytes;
+}
+
+const qs_qfdn_settings *qs_qfdn_accepted(const qs_qfdn *qfdn)
+{
+    return &qfdn->settings;
 }
 
 bool qs_qfdn_set_rate(qs_qfdn *qfdn, double rate_hz, qs_error *error)
 {
-    return replace_network(qfdn, &qfdn->settings, rate_hz, true, error);
+    return replace_network(qfdn, &qfdn->settings, rate_hz, true, NULL, error);
 }
 
 const qs_qfdn_state *qs_qfdn_look(qs_qfdn *qfdn, qs_qfdn_viewpoint viewpoint)

@@ -12,6 +12,7 @@
 
 #include "qfdn/settings.h"
 #include "qfdn/state.h"
+#include "qfdn/stock.h"
 
 typedef struct qs_qfdn qs_qfdn;
 
@@ -19,14 +20,23 @@ qs_qfdn *qs_qfdn_new(const qs_qfdn_settings *settings, double rate_hz, qs_error 
 void qs_qfdn_free(qs_qfdn *qfdn);
 
 /* Applies at once before the first frame, and by a crossfade later. The tail is kept unless the
- * structure, its size or `raw` changes. */
-bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_error *error);
+ * structure, its size or `raw` changes. `stock` may be NULL. */
+bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_qfdn_stock *stock,
+                       qs_error *error);
+
+/* The same, but fades the tail out, or under `raw` returns to the initial state at once. */
+bool qs_qfdn_restart(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_qfdn_stock *stock,
+                     qs_error *error);
+
+/* Whether one of the two above would hold up running audio by allocating more than `stock` has. */
+bool qs_qfdn_wants_stock(const qs_qfdn *qfdn, const qs_qfdn_settings *settings, bool restarts,
+                         const qs_qfdn_stock *stock);
+
+/* The last settings that were accepted. */
+const qs_qfdn_settings *qs_qfdn_accepted(const qs_qfdn *qfdn);
 
 /* Starts the measurements again from the seed. */
 void qs_qfdn_reseed(qs_qfdn *qfdn);
-
-/* Fades the tail out. Under `raw`, returns to the initial state at once. */
-bool qs_qfdn_clear(qs_qfdn *qfdn, qs_error *error);
 
 /* Loses the tail. */
 bool qs_qfdn_set_rate(qs_qfdn *qfdn, double rate_hz, qs_error *error);

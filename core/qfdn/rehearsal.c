@@ -26,7 +26,7 @@ bool qs_qfdn_rehearsal_init(qs_qfdn_rehearsal *rehearsal, const qs_qfdn_settings
     if (!qs_qfdn_loop_init(loop, settings, working, error))
         return false;
     for (int cell = 0; !loop->cells && cell < loop->cell_count; cell++)
-        if (!qs_qfdn_line_reserve(&loop->lines[cell], LONGEST_DELAY, 0, error))
+        if (!qs_qfdn_line_reserve(&loop->lines[cell], LONGEST_DELAY, 0, NULL, error))
             return false;
     return true;
 }

@@ -27,13 +27,20 @@ int qs_qfdn_reach(const qs_qfdn_settings *settings, int cell, double rate_hz)
     return (int)round(cell_samples(settings, cell, rate_hz)) + MAX_SPACING;
 }
 
+/* Marginals may oscillate with or against each other, so a sum of them has no steady level. */
+static bool hears_lines_apart(const qs_qfdn_circuit *circuit)
+{
+    return circuit->structure == QS_QFDN_MARGINAL && circuit->qubits > 1;
+}
+
 void qs_qfdn_tuning_place_tap(qs_qfdn_tuning *tuning, int cell, int delay)
 {
     qs_qfdn_tap *tap = &tuning->taps[cell];
     int side = tuning->raw ? delay : (int)ceil(side_tap * delay);
     *tap = (qs_qfdn_tap){.delay = delay, .same = 1, .loss = tap->loss};
-    tap->left_delay = cell % 2 == 0 ? delay : side;
-    tap->right_delay = cell % 2 == 0 ? side : delay;
+    bool crossed = cell % 2 == 1 && !hears_lines_apart(&tuning->circuit);
+    tap->left_delay = crossed ? side : delay;
+    tap->right_delay = crossed ? delay : side;
     tuning->max_frames = QS_MIN(tuning->max_frames, side);
 }
 
@@ -72,9 +79,10 @@ static void choose_readings(qs_qfdn_tuning *tuning, const qs_qfdn_settings *sett
     tuning->heard_cells = qs_qfdn_has_register(settings->structure) ? tuning->circuit.cell_count
                                                                     : qs_qfdn_line_count(settings);
     /* Unequal weights, because equal lines of a normalised state would cancel. */
+    double weaker = hears_lines_apart(&tuning->circuit) ? 0 : 0.6;
     for (int line = 0; line < QS_QFDN_MAX_LINES; line++) {
-        tuning->left[line] = (left_signs >> line & 1 ? -1 : 1) * (line % 2 == 0 ? 1 : 0.6);
-        tuning->right[line] = (right_signs >> line & 1 ? -1 : 1) * (line % 2 == 0 ? 0.6 : 1);
+        tuning->left[line] = (left_signs >> line & 1 ? -1 : 1) * (line % 2 == 0 ? 1 : weaker);
+        tuning->right[line] = (right_signs >> line & 1 ? -1 : 1) * (line % 2 == 0 ? weaker : 1);
     }
     /* Line 0 takes most of the input, and among many its first echo would stand out. */
     if (tuning->heard_cells > 4) {

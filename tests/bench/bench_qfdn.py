@@ -40,7 +40,7 @@ def main():
     row("worst block over 24 preset changes (a block lasts 1333)", changing.worst_block_us, "us")
     row("hall under a sweep of rotate", swept.frame_ns, "ns per frame")
     row("its worst block", swept.worst_block_us, "us")
-    row("worst block when all 16 lines grow to 2000 ms", longest.worst_block_us, "us")
+    row("worst block when all 16 lines are sent 2000 ms", longest.worst_block_us, "us")
 
 
 if __name__ == "__main__":

@@ -133,6 +133,21 @@ def test_a_note_sent_with_a_new_preset_is_heard_whole():
     assert late[:, 3072:] == pytest.approx(fresh[:, :-3072], abs=1e-7)
 
 
+@pytest.mark.parametrize("sync", [0, 1])
+def test_very_long_lines_are_made_on_the_worker(sync):
+    patch = Patch()
+    box = patch.add(f"{WET} -sync {sync}")
+    patch.send(box, "delays 1900, delays 2000, clear", at_ms=10)
+    patch.listen(box, 2)
+    patch.stop_on(box, outlet=2)
+    assert "done" in [message[0] for message in patch.run().messages()]
+
+
+def test_lines_from_the_worker_have_the_length_asked_for():
+    left = render(f"{WET} -sync", [(10, "delays 2000")], [impulse(4801, 4800)], 2.2).audio[0]
+    assert np.argmax(abs(left)) == 4800 + 96000
+
+
 def test_a_dump_restores_the_sound_over_other_settings():
     messages = ("structure marginal, qubits 1, matrix 0 0.6 0.8 0 0.8 0 0 0.6, rotate 0 x 0.3, "
                 "flip 0 1, delays 3.3, shots 30, feedback 0.8, seed 5, dump")

@@ -61,8 +61,8 @@ static void render_changes(int seed, bool with_raw, int block, bool looks, recor
         settings = any_settings((qs_qfdn_structure)((seed + step / 3) % STRUCTURES), &random);
         settings.raw = with_raw && step % 8 > 5;
         settings.wet = qs_random_uniform(&random);
-        assert_true(qs_qfdn_configure(qfdn, &settings, NULL));
-        assert_true(step != 9 || qs_qfdn_clear(qfdn, NULL));
+        assert_true(qs_qfdn_configure(qfdn, &settings, NULL, NULL));
+        assert_true(step != 9 || qs_qfdn_restart(qfdn, &settings, NULL, NULL));
         if (looks)
             assert_between(qs_qfdn_look(qfdn, step % 2)->probabilities[0], 0, 1 + 1e-9);
     }
@@ -154,7 +154,7 @@ TEST(the_longest_line_is_exact_and_a_longer_one_keeps_the_tail)
     input[0] = 1;
     play(qfdn, 0, 100, 64, &heard);
     assert_true(qs_qfdn_set_delays(&settings, (double[]){QS_QFDN_MAX_DELAY_MS}, 1, RATE_HZ, NULL));
-    assert_true(qs_qfdn_configure(qfdn, &settings, NULL));
+    assert_true(qs_qfdn_configure(qfdn, &settings, NULL, NULL));
     input[0] = 0;
     play(qfdn, 100, FRAMES, 64, &heard);
     play(qfdn, 0, FRAMES, 64, &heard);
@@ -164,12 +164,34 @@ TEST(the_longest_line_is_exact_and_a_longer_one_keeps_the_tail)
     qs_qfdn_free(qfdn);
 }
 
+TEST(a_stock_spares_the_playing_thread_every_allocation)
+{
+    qs_qfdn_settings settings = preset("hall");
+    qs_qfdn_stock stock = {0};
+    qs_qfdn *qfdn = qs_qfdn_new(&settings, RATE_HZ, NULL);
+    make_input(0.5, 100);
+    play(qfdn, 0, 100, 64, &heard);
+    assert_false(qs_qfdn_wants_stock(qfdn, &settings, true, NULL));
+    qs_qfdn_set_samples(&settings, (double[]){30000}, 1, NULL);
+    assert_true(qs_qfdn_wants_stock(qfdn, &settings, false, NULL));
+    assert_true(qs_qfdn_stock_fill(&stock, &settings, RATE_HZ, NULL));
+    assert_false(qs_qfdn_wants_stock(qfdn, &settings, false, &stock));
+    long calls = heap_and_lock_calls();
+    assert_true(qs_qfdn_configure(qfdn, &settings, &stock, NULL));
+    assert_int_equal(heap_and_lock_calls(), calls);
+    qs_qfdn_stock_release(&stock);
+    play(qfdn, 100, 300, 64, &heard);
+    assert_true(peak(&heard, 100, 300) > 0.01);
+    qs_qfdn_free(qfdn);
+}
+
 static bool attempt(qs_qfdn *qfdn, int which, qs_error *error)
 {
     qs_qfdn_settings settings = preset(which == 0 ? "cathedral" : "fig9");
     if (which < 2)
-        return qs_qfdn_configure(qfdn, &settings, error);
-    return which == 2 ? qs_qfdn_clear(qfdn, error) : qs_qfdn_set_rate(qfdn, 96000, error);
+        return qs_qfdn_configure(qfdn, &settings, NULL, error);
+    return which == 2 ? qs_qfdn_restart(qfdn, qs_qfdn_accepted(qfdn), NULL, error)
+                      : qs_qfdn_set_rate(qfdn, 96000, error);
 }
 
 static bool fails_harmlessly(int which, long successes)
@@ -214,4 +236,5 @@ RUN_TESTS(cmocka_unit_test(silence_stays_exact_while_the_settings_change),
           cmocka_unit_test(ring_times_the_self_oscillation),
           cmocka_unit_test(a_tail_that_falls_through_the_denormals_reaches_zero),
           cmocka_unit_test(the_longest_line_is_exact_and_a_longer_one_keeps_the_tail),
+          cmocka_unit_test(a_stock_spares_the_playing_thread_every_allocation),
           cmocka_unit_test(a_failed_allocation_is_an_error_and_changes_no_sample))
