@@ -146,6 +146,32 @@ QS_INLINE float qs_vf_fold(qs_vf v)
 #endif
 }
 
+/* Transposes a square of QS_FLOAT_LANES vectors in place. */
+QS_INLINE void qs_vf_transpose(qs_vf *rows)
+{
+#ifdef QS_BUILDING_AVX2
+    qs_vf pairs[8];
+    qs_vf quads[8];
+    for (int k = 0; k < 8; k += 2) {
+        pairs[k] = _mm256_unpacklo_ps(rows[k], rows[k + 1]);
+        pairs[k + 1] = _mm256_unpackhi_ps(rows[k], rows[k + 1]);
+    }
+    for (int k = 0; k < 8; k += 2) {
+        int from = k - k % 4 / 2;
+        quads[k] = _mm256_shuffle_ps(pairs[from], pairs[from + 2], 0x44);
+        quads[k + 1] = _mm256_shuffle_ps(pairs[from], pairs[from + 2], 0xee);
+    }
+    for (int k = 0; k < 4; k++) {
+        rows[k] = _mm256_permute2f128_ps(quads[k], quads[k + 4], 0x20);
+        rows[k + 4] = _mm256_permute2f128_ps(quads[k], quads[k + 4], 0x31);
+    }
+#else
+    const qs_vf old[4] = {rows[0], rows[1], rows[2], rows[3]};
+    for (int k = 0; k < 4; k++)
+        rows[k] = (qs_vf){old[0][k], old[1][k], old[2][k], old[3][k]};
+#endif
+}
+
 /* Bit i is set where lane i of the mask is. */
 QS_INLINE unsigned qs_vi_bits(qs_vi mask)
 {
