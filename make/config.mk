@@ -9,8 +9,12 @@ ifdef PLATFORM
   AR := $(PLATFORM)-ar
 endif
 
-# Each set of sanitizers builds in a folder of its own.
-BUILD ?= build$(if $(SANITIZE),/$(subst $(comma),-,$(SANITIZE)))
+# FLOATSIZE=64 builds for double-precision Pd.
+FLOATSIZE ?= 32
+
+# Each variant builds in a folder of its own.
+variant := $(strip $(PLATFORM) $(if $(filter 64,$(FLOATSIZE)),double) $(SANITIZE))
+BUILD ?= build$(if $(variant),/$(subst $(space),-,$(subst $(comma),-,$(variant))))
 PDLIBBUILDER_DIR ?= /usr/share/pd-lib-builder
 PDINCLUDEDIR ?= $(if $(PDDIR),$(PDDIR)/src,$(firstword $(wildcard /usr/include/pd \
   /usr/local/include/pd /Applications/Pd*.app/Contents/Resources/src)))
@@ -24,6 +28,14 @@ machine := $(shell $(CC) -dumpmachine)
 is.x86 := $(filter x86_64% i386% i486% i586% i686%,$(machine))
 is.macos := $(findstring darwin,$(machine))
 is.windows := $(findstring mingw,$(machine))
+
+# Pd 0.53 loads only the customary names; double-precision Pd, only the newer ones.
+ifeq ($(FLOATSIZE),64)
+  cpu := $(patsubst aarch64,arm64,$(patsubst x86_64,amd64,$(firstword $(subst -, ,$(machine)))))
+  binary.suffix := $(if $(is.windows),windows-$(cpu)-64.dll,$(if $(is.macos),darwin,linux)-$(cpu)-64.so)
+else
+  binary.suffix := $(if $(is.windows),dll,$(if $(is.macos),pd_darwin,pd_linux))
+endif
 
 # Embree's major version, or 0 to leave out what needs it.
 embree.found = $(shell for v in 4 3; do $(CC) $(CPPFLAGS) -E -include embree$$v/rtcore.h -x c \

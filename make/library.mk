@@ -1,7 +1,7 @@
 # The library as Pd sees it: a binary per object, with the patches beside them.
 
 library := $(BUILD)/qspace
-pd.cflags := -Iexternals -isystem "$(PDINCLUDEDIR)" -DPD
+pd.cflags := -Iexternals -isystem "$(PDINCLUDEDIR)" -DPD -DPD_FLOATSIZE=$(FLOATSIZE)
 
 # An object is externals/<name>.c, with any further parts in externals/<name>/.
 classes := $(basename $(notdir $(call buildable,$(wildcard externals/*.c))))
@@ -17,7 +17,7 @@ $(common.library): $(filter $(BUILD)/obj/externals/common/%,$(externals.objects)
 # pd-lib-builder links and installs in its working folder, so it runs inside the library.
 root.from.library := $(subst $(space),/,$(patsubst %,..,$(subst /, ,$(library))))
 pdlibbuilder = $(MAKE) $(if $(V),,-s) -C $(library) -f $(root.from.library)/make/externals.mk \
-  ROOT=$(root.from.library) EMBREE=$(EMBREE) OBJECTS="$(classes)"
+  ROOT=$(root.from.library) EMBREE=$(EMBREE) OBJECTS="$(classes)" extension=$(binary.suffix)
 
 .PHONY: all binaries patches
 all: binaries patches

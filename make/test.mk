@@ -21,9 +21,9 @@ $(test.programs): $(BUILD)/%: $(BUILD)/obj/%.o $$(call helpers,$$*) $(core.libra
 	$(Q)$(CC) $(qs.ldflags) $(watched:%=-Wl,--wrap=%) $(LDFLAGS) -o $@ $^ -lcmocka $(qs.ldlibs)
 
 # Objects that only tests and benchmarks load.
-probes := $(patsubst tests/probes/%.c,$(BUILD)/probes/%.pd_linux,$(wildcard tests/probes/*.c))
+probes := $(patsubst tests/probes/%.c,$(BUILD)/probes/%.$(binary.suffix),$(wildcard tests/probes/*.c))
 
-$(probes): $(BUILD)/probes/%.pd_linux: tests/probes/%.c $(common.library) $(core.library)
+$(probes): $(BUILD)/probes/%.$(binary.suffix): tests/probes/%.c $(common.library) $(core.library)
 	$(Q)mkdir -p $(@D)
 	$(Q)$(CC) -Icore $(pd.cflags) $(filter-out -MMD -MP,$(qs.cflags)) $(CPPFLAGS) -shared \
 	  $(qs.ldflags) -o $@ $^ $(qs.ldlibs)
@@ -36,6 +36,7 @@ $(bench.programs): $(BUILD)/%: $(BUILD)/obj/%.o $(core.library)
 	$(Q)$(CC) $(qs.ldflags) $(LDFLAGS) -o $@ $^ $(qs.ldlibs)
 
 run.python = QSPACE_BUILD=$(BUILD) QSPACE_PD="$(PD)" QSPACE_SANITIZE=$(SANITIZE) \
+  QSPACE_SUFFIX=$(binary.suffix) \
   QSPACE_REFERENCE="$(REFERENCE)" PYTHONPATH=tests PYTHONDONTWRITEBYTECODE=1 $(PYTHON)
 
 .PHONY: test test-core test-pd probes bench

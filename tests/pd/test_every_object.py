@@ -8,7 +8,7 @@ import pytest
 
 from harness import LIBRARY, ROOT, Canvas, Patch, as_text, pdfile, render
 from harness.objects import BUILT, EFFECTS, FILES, SIGNAL
-from harness.run import SANITIZE
+from harness.run import SANITIZE, SUFFIX
 from harness.signals import level_db, noise
 
 
@@ -47,12 +47,12 @@ def between_helps(heard):
 
 
 def test_every_binary_is_listed():
-    assert {path.name.split(".")[0] for path in LIBRARY.glob("*.pd_linux")} == set(map(str, BUILT))
+    assert {path.name.split(".")[0] for path in LIBRARY.glob(f"*.{SUFFIX}")} == set(map(str, BUILT))
 
 
 @each(BUILT)
 def test_it_exports_its_setup_and_loads_only_what_it_uses(subject):
-    binary = LIBRARY / f"{subject.name}.pd_linux"
+    binary = LIBRARY / f"{subject.name}.{SUFFIX}"
     symbols = subprocess.check_output(["nm", "-Dj", "--defined-only", binary], text=True).split()
     assert symbols == [subject.name.replace("~", "_tilde") + "_setup"]
     needed = subprocess.check_output(["objdump", "-p", binary], text=True)

@@ -9,7 +9,7 @@ import pytest
 
 from harness import BUILD, Canvas, Patch, ask
 from harness.objects import BUILT, FILES, SIGNAL, Subject
-from harness.run import SANITIZE
+from harness.run import SANITIZE, SUFFIX
 from harness.signals import noise
 
 SEEDS = range(int(os.environ.get("QSPACE_STORMS", 2)))
@@ -118,7 +118,7 @@ def count_offences(inner, score=()):
     for step, message in enumerate(score):
         patch.send("object", message, 10 * step)
     patch.send(end, "bang", 3000)
-    preload = {"LD_PRELOAD": "guard~.pd_linux", "LD_LIBRARY_PATH": str(BUILD / "probes")}
+    preload = {"LD_PRELOAD": f"guard~.{SUFFIX}", "LD_LIBRARY_PATH": str(BUILD / "probes")}
     result = patch.run(3, environment=preload)
     assert result.audio.any()
     return result.values("float")[0][0]
