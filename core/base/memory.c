@@ -19,6 +19,8 @@ static void *aligned_block(size_t bytes)
 #else
     void *memory = NULL;
     bool is_large = bytes >= HUGE_PAGE_BYTES;
+    if (is_large)
+        bytes += -bytes % HUGE_PAGE_BYTES;
     if (posix_memalign(&memory, is_large ? HUGE_PAGE_BYTES : QS_ALIGNMENT, bytes) != 0)
         return NULL;
 #ifdef MADV_HUGEPAGE
