@@ -110,7 +110,7 @@ double qs_snap_to_scale(double frequency_hz, const qs_list *scale)
 /* Campbell's theorem: the power of a Poisson stream is its rate times the energy of one event. */
 double qs_grain_normal_amplitude(const qs_poisson_settings *settings, double events_per_s)
 {
-    const double standard_rms = 0.1;
+    const double standard_rms = 0.08;
     const double highest_peak = 0.35;
     const double grain_mean_square = 1.0 / 2 * 3.0 / 8; /* of the sine, and of the window */
     double overlap =

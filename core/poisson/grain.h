@@ -37,7 +37,7 @@ double qs_grain_position(const qs_poisson_settings *settings, double chance);
 double qs_snap_to_scale(double frequency_hz, const qs_list *scale);
 
 /* The peak that each grain needs for a cloud of this many events per second to sound at the
- * standard level, -20 dB RMS. Grains too rare to get there stop at a safe peak. */
+ * standard level, -22 dB RMS. Grains too rare to get there stop at a safe peak. */
 double qs_grain_normal_amplitude(const qs_poisson_settings *settings, double events_per_s);
 
 #endif

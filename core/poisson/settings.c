@@ -43,7 +43,7 @@ const qs_param qs_poisson_params[] = {
     {"raw", QS_SWITCH(qs_poisson_settings, raw), .help = "applies neither gain nor fade"},
     {"report", QS_SWITCH(qs_poisson_settings, report), .help = "reports every grain"},
     QS_SEED_PARAM(qs_poisson_settings, seed),
-    {"draw", QS_WHOLE(qs_poisson_settings, draw), .max = QS_MAX_SEED,
+    {"draw", QS_WHOLE(qs_poisson_settings, draw), .max = QS_POISSON_DRAWS - 1,
      .help = "which of the seed's draws of layer rates is in use; bang takes the next"},
     {0}};
 

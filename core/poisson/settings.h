@@ -6,6 +6,9 @@
 
 enum { QS_POISSON_MAX_LAYERS = 64, QS_POISSON_MAX_VOICES = 32768 };
 
+/* Every draw's number fits the six digits that Pd saves. */
+enum { QS_POISSON_DRAWS = 1000000 };
+
 /* Names both the synthesis modes and the presets built on them. */
 typedef enum {
     QS_POISSON_STANDARD,

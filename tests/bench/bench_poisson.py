@@ -35,8 +35,9 @@ def main():
     kinds = {"wide": "-spatial wide", "binaural": "-spatial binaural",
              "scatter over 8 speakers": "-channels 8 -spatial scatter",
              "reading an array": "-source sample"}
-    vanilla, usual, tenfold, changing, *others = measure(
+    vanilla, usual, tenfold, changing, growing, *others = measure(
         vanilla_voices, cloud(GRAINS), cloud(10 * GRAINS), cloud(GRAINS, later=changes),
+        cloud(GRAINS, later=[(1500, "voices 32768")]),
         *(cloud(GRAINS, flags) for flags in kinds.values()), seconds=2)
     row("vanilla voices", vanilla.frame_ns / GRAINS, "ns per grain-sample")
     row("poisson~", usual.frame_ns / GRAINS, "ns per grain-sample")
@@ -47,6 +48,7 @@ def main():
            tenfold.frame_ns / usual.frame_ns, 11, at_most=True)
     row("worst block", usual.worst_block_us, "us")
     row("worst block, with changes of preset and new draws", changing.worst_block_us, "us")
+    row("worst block, making room for 32768 voices", growing.worst_block_us, "us")
     row(f"worst block, {10 * GRAINS} grains", tenfold.worst_block_us, "us")
 
 

@@ -170,7 +170,7 @@ def test_presets_are_equally_loud():
 def test_the_level_holds_through_a_thousandfold_change_of_density():
     audio = play("fade 0, base 300, range 4000, low 10, high 10", 9, later=[
         (3000, "low 10000, high 10000"), (6000, "low 10, high 10")], flags="-voices 8000").audio[0]
-    assert [level_db(part) for part in audio.reshape(18, -1)[1:]] == pytest.approx([-20] * 17,
+    assert [level_db(part) for part in audio.reshape(18, -1)[1:]] == pytest.approx([-22] * 17,
                                                                                    abs=3.5)
 
 
