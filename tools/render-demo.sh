@@ -20,13 +20,13 @@ if [ -n "$recording" ]; then
     sox -V1 "$recording" -e floating-point -b 32 -t wav "$out/.input" \
         gain -h trim 0 $longest_s channels 1 rate 48000 norm -9
     echo "Using up to $longest_s s of $recording, in mono and peaking at -9 dB."
-    load="demo-input $folder/input.wav;"
+    load="demo-input symbol $folder/input.wav;"
 fi
 rm -f "$out"/*.wav
 [ -z "$recording" ] || mv "$out/.input" "$out/input.wav"
 
 ${PD:-pd} -noprefs -batch -nosound -nomidi -nrt -stderr -r 48000 -open "$library/demo/demo.pd" \
-    -send "$load demo-render $folder" >"$out/pd.log" 2>&1 || status=$?
+    -send "$load demo-render symbol $folder" >"$out/pd.log" 2>&1 || status=$?
 if [ -n "${status:-}" ] || grep -q "^error\|couldn't create" "$out/pd.log"; then
     cat "$out/pd.log" >&2
     exit 1

@@ -19,6 +19,10 @@ class Subject:
     def report_outlet(self):
         return self.outputs or 1
 
+    @property
+    def takes_channels(self):
+        return self.name in ("poisson~", "sphpaths~", "sphmodes~", "sphtail~")
+
     def __str__(self):
         return self.name
 
