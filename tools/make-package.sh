@@ -42,8 +42,8 @@ bundle_libraries() {
 # A line for each help patch: the object's name, a tab, and the description in [pd META].
 list_objects() {
     for patch in "$stage"/*-help.pd; do
-        name=${patch##*/}
-        printf '%s\t' "${name%-help.pd}"
+        help=${patch##*/}
+        printf '%s\t' "${help%-help.pd}"
         sed -n 's/.* DESCRIPTION //p' "$patch" | sed 's/, f [0-9]*;$//; s/;$//; s/ \\\([,;]\)/\1/g; q'
     done
 }
