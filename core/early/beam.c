@@ -137,14 +137,14 @@ static bool cone_of(const grower *g, size_t index, int order, qs_cone *cone)
     return cone->side_count >= 4;
 }
 
-static bool split_beam(grower *g, size_t beam, int order, qs_error *error)
+static bool split_beam(grower *g, size_t beam, int order, qs_task *task, qs_error *error)
 {
     qs_cone cone;
     if (!cone_of(g, beam, order, &cone))
         return true;
     g->seen_count = 0;
     g->part_count = g->point_count = 0;
-    if (!qs_view_look(g->view, &cone, g->top_order ? TOP_SHARE : INNER_SHARE, error))
+    if (!qs_view_look(g->view, &cone, g->top_order ? TOP_SHARE : INNER_SHARE, task, error))
         return false;
     for (int i = 0; i < g->seen_count; i++) {
         const seen_wall *seen = &g->seen[i];
@@ -178,7 +178,7 @@ static bool grow_order(grower *g, qs_task *task, qs_error *error)
     for (size_t beam = first; beam < end; beam++) {
         double share = (double)(beam - first) / (double)(end - first);
         if (!qs_task_continue(task, done_after * (1 + 2 * share) / 3, error) ||
-            !split_beam(g, beam, order, error))
+            !split_beam(g, beam, order, task, error))
             return false;
         if (over_limit(g)) {
             tree->lit_count = lit_count;

@@ -32,10 +32,25 @@ static qs_vec3 clear_of_edge(const qs_geometry *geometry, const qs_edge *edge, q
     return qs_vec3_step(apex, edge->normal, clearance_m * sin(edge->angle_rad / 2));
 }
 
+/* Whether the specular path that a term mends exists: the same walls, with the wedge's own in the
+ * place of the edge. The term has one reflection at most. */
+static bool partner_exists(const qs_bender *bender, const qs_edge *edge, const qs_trail trails[2],
+                           const qs_utd_term *term)
+{
+    const qs_geometry *geometry = bender->collector->geometry;
+    qs_trail partner = trails[0];
+    for (int side = 0; side < 2; side++)
+        if (term->reflections[side])
+            qs_trail_extend(&partner, geometry, edge->walls[side]);
+    for (int i = trails[1].count - 1; i >= 0; i--)
+        qs_trail_extend(&partner, geometry, trails[1].walls[i]);
+    return qs_trail_reaches(&partner, bender->rays, trails[1].images[0]);
+}
+
 /* Sums the terms, each weighted by the walls of the sound whose boundary it mends. A term whose
  * sound is beyond the order has nothing to mend, and would itself jump. False if all is faint. */
 static bool edge_gains(const qs_bender *bender, const qs_edge *edge, const qs_bend_end ends[2],
-                       const double angles_rad[2], double *gains)
+                       const qs_trail trails[2], const double angles_rad[2], double *gains)
 {
     const qs_acoustics *acoustics = bender->collector->acoustics;
     int bands = acoustics->band_count;
@@ -44,12 +59,18 @@ static bool edge_gains(const qs_bender *bender, const qs_edge *edge, const qs_be
         wavenumbers[band] = QS_TWO_PI * acoustics->band_hz[band] / acoustics->speed_m_per_s;
     double distance_m =
         qs_utd_distance_m(ends[0].radius_m, ends[1].radius_m, bent_length_m(&ends[0], &ends[1]));
+    double doubt_m = qs_edge_clearance_m(bender->collector->geometry);
     qs_utd_term terms[QS_UTD_TERMS];
     qs_utd_terms(edge->angle_rad, angles_rad[0], angles_rad[1], terms);
-    for (const qs_utd_term *term = terms; term < terms + QS_UTD_TERMS; term++) {
-        if (ends[0].order + ends[1].order + term->reflections[0] + term->reflections[1] >
-            bender->order)
+    for (qs_utd_term *term = terms; term < terms + QS_UTD_TERMS; term++) {
+        int reflections = term->reflections[0] + term->reflections[1];
+        if (ends[0].order + ends[1].order + reflections > bender->order)
             continue;
+        /* In a tidied model a wall's border may be a hair off its edge. There the term changes its
+         * sign where the specular path really ends. */
+        if (reflections <= 1 && fabs(term->angle_rad) * distance_m < doubt_m)
+            term->angle_rad =
+                copysign(term->angle_rad, partner_exists(bender, edge, trails, term) ? 1 : -1);
         double share[QS_MAX_BANDS];
         qs_utd_gains(term, edge->angle_rad, distance_m, wavenumbers, bands, share);
         for (int side = 0; side < 2; side++)
@@ -121,7 +142,7 @@ bool qs_bend_add(const qs_bender *bender, int index, const qs_bend_end ends[2], 
             return true;
     }
     double gains[QS_MAX_BANDS] = {0};
-    if (!edge_gains(bender, edge, ends, angles_rad, gains))
+    if (!edge_gains(bender, edge, ends, trails, angles_rad, gains))
         return true;
     for (int band = 0; band < QS_MAX_BANDS; band++)
         gains[band] *= weight;

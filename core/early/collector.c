@@ -1,6 +1,7 @@
 #include "early/collector.h"
 
 #include "base/memory.h"
+#include "early/order.h"
 
 #include <string.h>
 
@@ -26,68 +27,10 @@ void qs_collector_start(qs_collector *collector, const qs_geometry *geometry,
     }
 }
 
-static bool comes_before(const qs_path_set *set, const qs_path *a, const qs_path *b)
-{
-    if (a->delay_ms != b->delay_ms)
-        return a->delay_ms < b->delay_ms;
-    if (a->order != b->order)
-        return a->order < b->order;
-    const int32_t *first = qs_path_chain(set, a);
-    const int32_t *second = qs_path_chain(set, b);
-    for (int i = 0; i < a->order; i++)
-        if (first[i] != second[i])
-            return first[i] < second[i];
-    return false;
-}
-
-/* Shell's sort: buckets are mostly tiny, but symmetry or one far path can fill one. */
-static void sort_bucket(const qs_path_set *set, qs_path *paths, size_t count)
-{
-    size_t gap = 1;
-    while (gap < count / 9)
-        gap = 3 * gap + 1;
-    for (; gap > 0; gap /= 3)
-        for (size_t i = gap; i < count; i++) {
-            qs_path moving = paths[i];
-            size_t place = i;
-            for (; place >= gap && comes_before(set, &moving, &paths[place - gap]); place -= gap)
-                paths[place] = paths[place - gap];
-            paths[place] = moving;
-        }
-}
-
-/* Deals the paths into as many buckets, by delay, in the spare half of their own array. */
-static bool sort_paths(qs_path_set *set, qs_error *error)
-{
-    size_t count = set->count;
-    uint32_t *ends = qs_alloc(count + 2, sizeof *ends, error);
-    if (!ends || !qs_grow(&set->paths, &set->capacity, 2 * count + 1, sizeof *set->paths, error)) {
-        qs_free(ends);
-        return false;
-    }
-    qs_path *unsorted = memcpy(set->paths + count, set->paths, count * sizeof *set->paths);
-    double latest_ms = 1e-9;
-    for (size_t i = 0; i < count; i++)
-        latest_ms = QS_MAX(latest_ms, unsorted[i].delay_ms);
-    double scale = (double)count / latest_ms;
-    for (size_t i = 0; i < count; i++)
-        ends[(uint32_t)(unsorted[i].delay_ms * scale) + 1]++;
-    for (size_t i = 1; i <= count; i++)
-        ends[i] += ends[i - 1];
-    for (size_t i = 0; i < count; i++)
-        set->paths[ends[(uint32_t)(unsorted[i].delay_ms * scale)]++] = unsorted[i];
-    for (size_t i = 0, first = 0; i <= count; first = ends[i++])
-        if (ends[i] - first > 1)
-            sort_bucket(set, set->paths + first, ends[i] - first);
-    qs_free(ends);
-    return true;
-}
-
 bool qs_collector_finish(qs_collector *collector, qs_error *error)
 {
     qs_path_set *set = collector->set;
-    if (!sort_paths(set, error))
-        return false;
+    qs_paths_put_in_order(set);
     if (set->count <= collector->cap)
         return true;
     set->count = collector->cap;
@@ -100,7 +43,7 @@ bool qs_collector_finish(qs_collector *collector, qs_error *error)
         return false;
     qs_path_set_clear(set);
     *set = kept;
-    return true;
+    return qs_collector_reserve(collector, 0, 0, error);
 }
 
 bool qs_collector_reserve(qs_collector *collector, size_t paths, size_t chain_entries,
@@ -109,7 +52,7 @@ bool qs_collector_reserve(qs_collector *collector, size_t paths, size_t chain_en
     qs_path_set *set = collector->set;
     size_t gains = set->gains_used + paths * (size_t)set->band_count + QS_BAND_GROUP;
     size_t chains = set->chains_used + chain_entries + 1;
-    paths = 2 * (set->count + paths) + 1; /* see sort_paths */
+    paths = 2 * (set->count + paths) + 1; /* see qs_paths_put_in_order */
     if (paths <= set->capacity && gains <= set->gains_capacity && chains <= set->chains_capacity)
         return true;
     return qs_grow(&set->paths, &set->capacity, paths, sizeof *set->paths, error) &&

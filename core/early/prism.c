@@ -3,8 +3,11 @@
 #include "base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define STRAIGHT 1e-12
+
+enum { RUN = 4 };
 
 /* A path as seen along one or two axes. Those of different axes combine freely. */
 typedef struct {
@@ -13,7 +16,7 @@ typedef struct {
     qs_vec3 leaving;  /* from the source to the receiver's image */
     double gains[QS_MAX_BANDS];
     double shares[QS_EARLY_MAX_ORDER]; /* of the way, at each reflection */
-    int32_t walls[QS_EARLY_MAX_ORDER];
+    int32_t walls[QS_EARLY_MAX_ORDER + RUN];
     /* For one axis, in widths of the room: the way, and the source's distance from the wall behind.
      */
     double rooms_crossed, rooms_behind;
@@ -109,40 +112,56 @@ static projection *project_axis(const qs_prism *prism, int axis, qs_error *error
     return all;
 }
 
-/* `axis` has evenly spaced reflections, so the place of each of the others among them follows from
- * a product, without the chain of comparisons of a merge. */
-static inline void interleave(const projection *other, const projection *axis, bool with_shares,
-                              projection *restrict both)
+/* `axis` has evenly spaced reflections, so how many of them come before a point of the way follows
+ * from a product, without the chain of comparisons of a merge. */
+static inline int reflections_before(const projection *axis, double share)
 {
-    int count = axis->count;
-    int others = other->count;
-    uint8_t others_before[QS_EARLY_MAX_ORDER + 1] = {0};
-    for (int i = 0; i < others; i++) {
-        int rank = (int)(other->shares[i] * axis->rooms_crossed + axis->rooms_behind);
-        rank = QS_MIN(rank, count);
-        others_before[rank]++;
-        both->walls[i + rank] = other->walls[i];
-        if (with_shares)
-            both->shares[i + rank] = other->shares[i];
-    }
-    for (int i = 0, place = -1; i < count; i++) {
-        place += 1 + others_before[i];
-        both->walls[place] = axis->walls[i];
-        if (with_shares)
-            both->shares[place] = axis->shares[i];
-    }
-    both->count = others + count;
+    int rank = (int)(share * axis->rooms_crossed + axis->rooms_behind);
+    return QS_MIN(rank, axis->count);
 }
 
+/* Copies whole runs, so it reads and writes past the end: by a fixed size, which is much quicker.
+ */
+static inline void copy_walls(int32_t *to, const int32_t *from, int count)
+{
+    memcpy(to, from, RUN * sizeof *to);
+    for (int i = RUN; i < count; i += RUN)
+        memcpy(to + i, from + i, RUN * sizeof *to);
+}
+
+static inline void interleave_walls(const projection *other, const projection *axis,
+                                    int32_t *restrict walls)
+{
+    int copied = 0;
+    for (int i = 0; i < other->count; i++) {
+        int rank = reflections_before(axis, other->shares[i]);
+        copy_walls(walls + i + copied, axis->walls + copied, rank - copied);
+        walls[i + rank] = other->walls[i];
+        copied = rank;
+    }
+    copy_walls(walls + other->count + copied, axis->walls + copied, axis->count - copied);
+}
+
+static void interleave_shares(const projection *other, const projection *axis, double *shares)
+{
+    for (int i = 0, j = 0; i + j < other->count + axis->count;) {
+        double *next = &shares[i + j];
+        bool first = i < other->count && reflections_before(axis, other->shares[i]) <= j;
+        *next = first ? other->shares[i++] : axis->shares[j++];
+    }
+}
+
+/* All but the shares. */
 static inline void combine(const projection *other, const projection *axis, int bands,
-                           bool with_shares, projection *restrict both)
+                           projection *restrict both)
 {
     both->arriving = qs_vec3_add(other->arriving, axis->arriving);
     both->leaving = qs_vec3_add(other->leaving, axis->leaving);
     for (int first = 0; first < bands; first += QS_BAND_GROUP)
         for (int i = 0; i < QS_BAND_GROUP; i++)
             both->gains[first + i] = other->gains[first + i] * axis->gains[first + i];
-    interleave(other, axis, with_shares, both);
+    both->count = other->count + axis->count;
+    interleave_walls(other, axis, both->walls);
 }
 
 static bool add_bounces(const qs_prism *prism, const projection *plan, qs_error *error)
@@ -154,7 +173,7 @@ static bool add_bounces(const qs_prism *prism, const projection *plan, qs_error 
         double length_m = qs_vec3_length(qs_vec3_add(plan->arriving, upright->arriving));
         if (length_m > collector->longest_m)
             continue;
-        combine(plan, upright, collector->acoustics->band_count, false, &path);
+        combine(plan, upright, collector->acoustics->band_count, &path);
         double scale = length_m > 0 ? 1 / length_m : 0;
         qs_route route = {.length_m = length_m,
                           .departure = qs_vec3_scale(path.leaving, scale),
@@ -243,7 +262,8 @@ bool qs_prism_add_box(qs_prism *prism, qs_task *task, qs_error *error)
         ok = qs_task_continue(task, (double)step / (last + 1), error);
         for (int y = x->count; ok && y <= last - x->count; y++) {
             projection plan;
-            combine(x, &across[y], prism->collector->acoustics->band_count, true, &plan);
+            combine(x, &across[y], prism->collector->acoustics->band_count, &plan);
+            interleave_shares(x, &across[y], plan.shares);
             ok = add_bounces(prism, &plan, error);
         }
     }

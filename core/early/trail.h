@@ -52,6 +52,13 @@ static inline qs_vec3 qs_bounds_furthest(const qs_bounds *bounds, qs_vec3 direct
                      direction.z > 0 ? bounds->high.z : bounds->low.z};
 }
 
+static inline void qs_trail_extend(qs_trail *trail, const qs_geometry *geometry, int wall)
+{
+    trail->images[trail->count + 1] =
+        qs_wall_mirror(&geometry->walls[wall], trail->images[trail->count]);
+    trail->walls[trail->count++] = wall;
+}
+
 /* Whether the sound arrives: each reflection falls on its wall and nothing blocks the way. Where
  * walls overlap in one plane, only the first of them reflects. */
 bool qs_trail_reaches(const qs_trail *trail, const qs_rays *rays, qs_vec3 target);

@@ -34,6 +34,7 @@ struct qs_view {
     const qs_cone *cone;
     double least_share;
     int64_t cuts_left;
+    qs_task *task;
     qs_error *error;
 };
 
@@ -278,7 +279,8 @@ static bool sort_out(qs_view *view, size_t first, int depth)
             break;
         fragment caster = *chosen;
         *chosen = view->fragments[--view->fragment_count];
-        if (!cast_shadow(view, first, caster, depth) || !make_room(view))
+        if (!qs_task_continue(view->task, 0, view->error) ||
+ !cast_shadow(view, first, caster, depth) || !make_room(view))
             return false;
         view->fragments[view->fragment_count++] = caster;
     }
@@ -293,10 +295,11 @@ static bool sort_out(qs_view *view, size_t first, int depth)
     return true;
 }
 
-bool qs_view_look(qs_view *view, const qs_cone *cone, double least_share, qs_error *error)
+bool qs_view_look(qs_view *view, const qs_cone *cone, double least_share, qs_task *task, qs_error *error)
 {
     view->cone = cone;
     view->least_share = least_share;
+    view->task = task;
     view->error = error;
     view->fragment_count = view->corner_count = 0;
     if (!gather(view, 0, (UINT32_C(1) << cone->side_count) - 1))
