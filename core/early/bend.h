@@ -4,6 +4,7 @@
 
 #include "early/beam.h"
 #include "early/collector.h"
+#include "early/utd.h"
 
 /* A fringe path fades out as the edge makes it this much longer than the straight way. */
 #define QS_FRINGE_M 0.25
@@ -48,5 +49,36 @@ static inline qs_vec3 qs_edge_point(const qs_edge *edge, double along_m)
 
 /* Adds the path if it exists. Its apex must be on the edge. */
 bool qs_bend_add(const qs_bender *bender, int edge, const qs_bend_end ends[2], qs_error *error);
+
+/* What follows is shared with paths over two edges. */
+
+/* The way from the source, or from the receiver, to a point of an edge. */
+typedef struct {
+    int edge;
+    qs_bend_end end;
+    qs_vec3 apex, clear_point; /* on the edge; just off it, for testing sight lines */
+    double angle_rad;          /* of the image, round the edge */
+    qs_trail trail;
+} qs_leg;
+
+/* Fills in all but the trail. False if a quick test already rules the leg out. */
+bool qs_leg_start(qs_leg *leg, const qs_beam_tree *tree, int edge, const qs_bend_end *end,
+                  double along_m);
+
+/* Fills in both trails, and tests them. */
+bool qs_legs_reach(const qs_bender *bender, qs_leg legs[2]);
+
+/* The legs' ends without the nudge. */
+void qs_legs_exact_ends(const qs_collector *collector, const qs_leg legs[2], qs_bend_end ends[2]);
+
+/* Adds the path, with the gains of its edges, unless these are faint. */
+bool qs_legs_add(qs_collector *collector, const qs_leg legs[2], double length_m, double *gains,
+                 qs_error *error);
+
+/* Sums the terms, each weighted by the walls of the sound whose boundary it mends. A term with more
+ * than `most_reflections` is left out: beyond the order it has nothing to mend, and would jump. */
+void qs_wedge_gains(const qs_collector *collector, const qs_edge *edge,
+                    const qs_utd_term terms[QS_UTD_TERMS], int most_reflections, double distance_m,
+                    double gains[QS_MAX_BANDS]);
 
 #endif

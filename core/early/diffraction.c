@@ -1,6 +1,9 @@
 #include "early/diffraction.h"
 
 #include "base/memory.h"
+#include "early/crest.h"
+
+#include <stdlib.h>
 
 /* The beams of one tree that light one edge, by rising order. */
 typedef struct {
@@ -14,50 +17,71 @@ typedef struct {
 } stretch;
 
 typedef struct {
-    const qs_bender *bender;
+    qs_bender *bender;
     const qs_geometry *geometry;
     const bool *chosen;
     bool fringe;
+    lit_run *runs[2]; /* for each tree, by edge; empty for an edge that is not chosen */
+    qs_brink *brinks; /* of the lit edges, by wall */
     stretch *stretches;
-    size_t count, capacity;
+    size_t brink_count, brink_capacity, count, capacity;
+    bool only_counts;
+    double pairs, progress;
     qs_task *task;
     qs_error *error;
 } joiner;
 
-/* Moves a run on to an edge. Edges come in rising order. */
-static void advance(lit_run *run, const qs_beam_tree *tree, int edge)
+static bool casts_shadows(const qs_edge *edge)
 {
-    const qs_lit_edge *last = tree->lit + tree->lit_count;
-    run->first = run->end ? run->end : tree->lit;
-    while (run->first < last && run->first->edge < edge)
-        run->first++;
-    for (run->end = run->first; run->end < last && run->end->edge == edge;)
-        run->end++;
+    return edge->angle_rad > QS_PI + 1e-3;
 }
 
-static double count_pairs(const qs_bender *bender, int order)
+static bool find_runs(joiner *j, int side)
 {
-    lit_run runs[2] = {{NULL, NULL}, {NULL, NULL}};
+    const qs_beam_tree *tree = j->bender->trees[side];
+    lit_run *runs = j->runs[side] =
+        qs_alloc((size_t)j->geometry->edge_count, sizeof *runs, j->error);
+    for (const qs_lit_edge *lit = tree->lit; runs && lit < tree->lit + tree->lit_count; lit++)
+        if (j->chosen[lit->edge])
+            runs[lit->edge] =
+                (lit_run){runs[lit->edge].first ? runs[lit->edge].first : lit, lit + 1};
+    return runs != NULL;
+}
+
+static int by_wall(const void *left, const void *right)
+{
+    const qs_brink *a = left;
+    const qs_brink *b = right;
+    return a->wall != b->wall ? a->wall - b->wall : a->edge - b->edge;
+}
+
+static bool find_brinks(joiner *j)
+{
+    for (int index = 0; index < j->geometry->edge_count; index++) {
+        const qs_edge *edge = &j->geometry->edges[index];
+        if (!casts_shadows(edge) || edge->walls[0] == edge->walls[1] ||
+            (!j->runs[0][index].first && !j->runs[1][index].first))
+            continue;
+        if (!qs_grow(&j->brinks, &j->brink_capacity, j->brink_count + 2, sizeof *j->brinks,
+                     j->error))
+            return false;
+        for (int side = 0; side < 2; side++)
+            j->brinks[j->brink_count++] = qs_brink_of(j->geometry, index, side);
+    }
+    if (j->brink_count)
+        qsort(j->brinks, j->brink_count, sizeof *j->brinks, by_wall);
+    return true;
+}
+
+static double count_pairs(lit_run from, lit_run to, int most)
+{
     double pairs = 0;
-    for (int edge = 0; edge < bender->collector->geometry->edge_count; edge++) {
-        advance(&runs[0], bender->trees[0], edge);
-        advance(&runs[1], bender->trees[1], edge);
-        const qs_lit_edge *end = runs[1].end;
-        for (const qs_lit_edge *lit = runs[0].first; lit < runs[0].end; lit++) {
-            while (end > runs[1].first && lit->order + end[-1].order > order)
-                end--;
-            pairs += (double)(end - runs[1].first);
-        }
+    for (const qs_lit_edge *lit = from.first; lit != from.end; lit++) {
+        while (to.end != to.first && lit->order + to.end[-1].order > most)
+            to.end--;
+        pairs += (double)(to.end - to.first);
     }
     return pairs;
-}
-
-int qs_diffraction_reach(const qs_bender *bender)
-{
-    int order = QS_MIN(bender->order, QS_MIN(bender->trees[0]->order, bender->trees[1]->order));
-    while (order > 0 && count_pairs(bender, order) > QS_MAX_BEAM_PAIRS)
-        order--;
-    return order;
 }
 
 static stretch stretch_of(const qs_beam_tree *tree, const qs_lit_edge *lit)
@@ -82,34 +106,96 @@ static bool covers(const stretch *s, double along_m)
     return along_m >= s->from_m && along_m < s->to_m;
 }
 
-static bool casts_shadows(const qs_edge *edge)
+static bool try_bend(const joiner *j, const stretch *from, const stretch *to)
 {
-    return edge->angle_rad > QS_PI + 1e-3;
+    double apex_m = qs_bend_apex_m(&from->end, &to->end);
+    return !covers(from, apex_m) || !covers(to, apex_m) ||
+           qs_bend_add(j->bender, from->edge, (qs_bend_end[]){from->end, to->end}, j->error);
 }
 
-/* Fringe paths whose reflections are all on one side of the edge are left to join_top_beams. */
-static bool join_edge(joiner *j, int edge, const lit_run runs[2], double progress)
+static bool try_crest(const joiner *j, const qs_brink *const brinks[2], const stretch *from,
+                      const stretch *to)
 {
-    const qs_bender *bender = j->bender;
-    int most = bender->order - !(j->fringe && casts_shadows(&j->geometry->edges[edge]));
-    int most_on_one_side = QS_MAX(bender->order - 1, 0);
+    qs_bend_end ends[2] = {from->end, to->end};
+    qs_crest crest;
+    return !qs_crest_between(j->geometry, brinks, ends, &crest) ||
+           !covers(from, crest.along_m[0]) || !covers(to, crest.along_m[1]) ||
+           qs_crest_add(j->bender, brinks, ends, &crest, j->error);
+}
+
+/* Tries the pairs of beams with up to `most` reflections in all, at one edge or, with `brinks`, at
+ * two. Fringe paths whose reflections are all on one side are left to join_top_beams. */
+static bool join_runs(joiner *j, lit_run from, lit_run to, int most, const qs_brink *const *brinks)
+{
+    if (!from.first || !to.first || from.first->order + to.first->order > most)
+        return true;
+    if (j->only_counts) {
+        j->pairs += count_pairs(from, to, most);
+        return true;
+    }
+    int most_on_one_side = QS_MAX(j->bender->order - 1, 0);
     j->count = 0;
-    for (const qs_lit_edge *lit = runs[1].first; lit < runs[1].end; lit++)
-        if (lit->order <= most_on_one_side && !keep_stretch(j, bender->trees[1], lit))
+    for (const qs_lit_edge *lit = to.first; lit < to.end; lit++)
+        if (lit->order <= QS_MIN(most_on_one_side, most - from.first->order) &&
+            !keep_stretch(j, j->bender->trees[1], lit))
             return false;
-    for (const qs_lit_edge *lit = runs[0].first;
-         lit < runs[0].end && lit->order <= most_on_one_side; lit++) {
-        if (!qs_task_continue(j->task, progress, j->error))
+    for (const qs_lit_edge *lit = from.first;
+         lit < from.end && lit->order <= QS_MIN(most_on_one_side, most - to.first->order); lit++) {
+        if (!qs_task_continue(j->task, j->progress, j->error))
             return false;
-        stretch from = stretch_of(bender->trees[0], lit);
-        for (size_t i = 0; i < j->count && lit->order + j->stretches[i].end.order <= most; i++) {
-            const stretch *to = &j->stretches[i];
-            double apex_m = qs_bend_apex_m(&from.end, &to->end);
-            if (covers(&from, apex_m) && covers(to, apex_m) &&
-                !qs_bend_add(bender, edge, (qs_bend_end[]){from.end, to->end}, j->error))
+        stretch start = stretch_of(j->bender->trees[0], lit);
+        for (size_t i = 0; i < j->count && lit->order + j->stretches[i].end.order <= most; i++)
+            if (brinks ? !try_crest(j, brinks, &start, &j->stretches[i])
+                       : !try_bend(j, &start, &j->stretches[i]))
+                return false;
+    }
+    return true;
+}
+
+static bool join_at_edges(joiner *j)
+{
+    for (int edge = 0; edge < j->geometry->edge_count; edge++) {
+        int most = j->bender->order - !(j->fringe && casts_shadows(&j->geometry->edges[edge]));
+        j->progress = 0.25 * edge / j->geometry->edge_count;
+        if (!join_runs(j, j->runs[0][edge], j->runs[1][edge], most, NULL))
+            return false;
+    }
+    return true;
+}
+
+static bool join_across_faces(joiner *j)
+{
+    int most = j->bender->order - (j->fringe ? 1 : 2);
+    for (size_t i = 0, first = 0; i < j->brink_count && j->pairs <= QS_MAX_BEAM_PAIRS; i++) {
+        const qs_brink *from = &j->brinks[i];
+        first = j->brinks[first].wall == from->wall ? first : i;
+        j->progress = 0.25 + 0.25 * (double)i / (double)j->brink_count;
+        if (!qs_task_continue(j->task, 0, j->error))
+            return false;
+        for (size_t k = first; k < j->brink_count && j->brinks[k].wall == from->wall; k++) {
+            const qs_brink *brinks[2] = {from, &j->brinks[k]};
+            if (k != i && qs_vec3_dot(from->normal, brinks[1]->normal) > 0 &&
+                !join_runs(j, j->runs[0][from->edge], j->runs[1][brinks[1]->edge], most, brinks))
                 return false;
         }
     }
+    return true;
+}
+
+static bool fit_order_to_limits(joiner *j)
+{
+    qs_bender *bender = j->bender;
+    bender->order = QS_MIN(bender->order, QS_MIN(bender->trees[0]->order, bender->trees[1]->order));
+    j->only_counts = true;
+    for (; bender->order > 0; bender->order--) {
+        j->pairs = 0;
+        if (!join_at_edges(j) || !join_across_faces(j))
+            return false;
+        if (j->pairs <= QS_MAX_BEAM_PAIRS)
+            break;
+    }
+    j->only_counts = false;
+    j->pairs = 0;
     return true;
 }
 
@@ -156,7 +242,7 @@ static bool join_top_beams(joiner *j, int side)
         if (least_detour_m(j->geometry, &tree->beams[beam], other->request.origin) >= QS_FRINGE_M)
             continue;
         double share = (double)(beam - first) / (double)(end - first);
-        if (!qs_task_continue(j->task, (1 + side + share) / 3, j->error))
+        if (!qs_task_continue(j->task, (2 + side + share) / 4, j->error))
             return false;
         for (const stretch *s = j->stretches; s < j->stretches + j->count; s++) {
             qs_bend_end ends[2];
@@ -171,7 +257,7 @@ static bool join_top_beams(joiner *j, int side)
     return true;
 }
 
-bool qs_diffraction_search(const qs_bender *bender, const bool *chosen, bool fringe, qs_task *task,
+bool qs_diffraction_search(qs_bender *bender, const bool *chosen, bool fringe, qs_task *task,
                            qs_error *error)
 {
     joiner j = {.bender = bender,
@@ -180,15 +266,13 @@ bool qs_diffraction_search(const qs_bender *bender, const bool *chosen, bool fri
                 .fringe = fringe,
                 .task = task,
                 .error = error};
-    lit_run runs[2] = {{NULL, NULL}, {NULL, NULL}};
-    bool ok = true;
-    for (int edge = 0; ok && edge < j.geometry->edge_count; edge++) {
-        advance(&runs[0], bender->trees[0], edge);
-        advance(&runs[1], bender->trees[1], edge);
-        ok = !chosen[edge] || join_edge(&j, edge, runs, edge / (3.0 * j.geometry->edge_count));
-    }
+    bool ok = find_runs(&j, 0) && find_runs(&j, 1) && find_brinks(&j) && fit_order_to_limits(&j) &&
+              join_at_edges(&j) && join_across_faces(&j);
     if (ok && fringe && bender->order > 0)
         ok = join_top_beams(&j, 0) && join_top_beams(&j, 1);
+    qs_free(j.runs[0]);
+    qs_free(j.runs[1]);
+    qs_free(j.brinks);
     qs_free(j.stretches);
     return ok;
 }

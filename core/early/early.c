@@ -174,8 +174,9 @@ static bool add_diffracted(trace *t)
     qs_task_stage(t->task, 0.7, 1);
     qs_bender bender = {
         early->rays, {&early->from_source, &early->from_receiver}, t->report->order, &t->collector};
-    t->report->diffraction_order = bender.order = qs_diffraction_reach(&bender);
-    return qs_diffraction_search(&bender, t->edges, t->settings->fringe, t->task, t->error);
+    bool ok = qs_diffraction_search(&bender, t->edges, t->settings->fringe, t->task, t->error);
+    t->report->diffraction_order = bender.order;
+    return ok;
 }
 
 bool qs_early_trace(qs_early *early, const qs_geometry *geometry, const qs_acoustics *acoustics,

@@ -1,6 +1,6 @@
 #include "early/points.h"
 
-#include "early/bend.h"
+#include "early/crest.h"
 
 /* Fills points[from + step], and so on up to `to`, with the images of points[from]. */
 static void mirror_along(const qs_geometry *geometry, const int32_t *chain, int from, int to,
@@ -22,30 +22,59 @@ static void fold_back(const qs_geometry *geometry, const int32_t *chain, int fro
             points[i] = points[i + step];
 }
 
+/* Puts points[first] and points[last] on their edges, between the images beside them. */
+static bool place_on_edges(const qs_geometry *geometry, const int32_t *chain, int first, int last,
+                           qs_vec3 *points)
+{
+    int indices[2] = {-1 - chain[first - 1], -1 - chain[last - 1]};
+    const qs_edge *edges[2] = {&geometry->edges[indices[0]], &geometry->edges[indices[1]]};
+    qs_bend_end ends[2] = {qs_bend_end_at(edges[0], points[first - 1], 0, 0),
+                           qs_bend_end_at(edges[1], points[last + 1], 0, 0)};
+    if (first == last) {
+        bool on_line = ends[0].radius_m + ends[1].radius_m == 0;
+        points[first] =
+            qs_edge_point(edges[0], on_line ? ends[0].along_m : qs_bend_apex_m(&ends[0], &ends[1]));
+        return true;
+    }
+    for (int sides = 0; sides < 4; sides++) {
+        qs_brink from = qs_brink_of(geometry, indices[0], sides / 2);
+        qs_brink to = qs_brink_of(geometry, indices[1], sides % 2);
+        qs_crest crest;
+        if (from.wall == to.wall &&
+            qs_crest_between(geometry, (const qs_brink *[]){&from, &to}, ends, &crest)) {
+            points[first] = qs_edge_point(edges[0], crest.along_m[0]);
+            points[last] = qs_edge_point(edges[1], crest.along_m[1]);
+            return true;
+        }
+    }
+    return false;
+}
+
 bool qs_path_points(const qs_geometry *geometry, const int32_t *chain, int order, qs_vec3 source,
                     qs_vec3 receiver, qs_vec3 *points)
 {
-    int last = order + 1;
-    int bend = last;
-    for (int i = 0; i < order; i++) {
-        if (chain[i] >= geometry->wall_count || chain[i] < -geometry->edge_count ||
-            (chain[i] < 0 && bend != last))
+    int end = order + 1;
+    int first_edge = end;
+    int last_edge = end;
+    for (int i = 1; i < end; i++) {
+        int entry = chain[i - 1];
+        if (entry >= geometry->wall_count || entry < -geometry->edge_count ||
+            (entry < 0 && i > first_edge + 1))
             return false;
-        bend = chain[i] < 0 ? i + 1 : bend;
+        if (entry < 0) {
+            first_edge = QS_MIN(first_edge, i);
+            last_edge = i;
+        }
     }
     points[0] = source;
-    points[last] = receiver;
-    mirror_along(geometry, chain, 0, bend, 1, points);
-    if (bend != last) {
-        mirror_along(geometry, chain, last, bend, -1, points);
-        const qs_edge *edge = &geometry->edges[-1 - chain[bend - 1]];
-        qs_bend_end before = qs_bend_end_at(edge, points[bend - 1], 0, 0);
-        qs_bend_end after = qs_bend_end_at(edge, points[bend + 1], 0, 0);
-        double along_m =
-            before.radius_m + after.radius_m > 0 ? qs_bend_apex_m(&before, &after) : before.along_m;
-        points[bend] = qs_edge_point(edge, along_m);
-        fold_back(geometry, chain, last, bend, -1, points);
+    points[end] = receiver;
+    mirror_along(geometry, chain, 0, first_edge, 1, points);
+    if (first_edge != end) {
+        mirror_along(geometry, chain, end, last_edge, -1, points);
+        if (!place_on_edges(geometry, chain, first_edge, last_edge, points))
+            return false;
+        fold_back(geometry, chain, end, last_edge, -1, points);
     }
-    fold_back(geometry, chain, 0, bend, 1, points);
+    fold_back(geometry, chain, 0, first_edge, 1, points);
     return true;
 }

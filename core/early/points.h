@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 /* Writes order + 2 points: the source, one on each wall or edge of the chain, and the receiver.
- * False if the chain names what the room lacks, or more than one edge. */
+ * False if the chain is none that this room can give. */
 bool qs_path_points(const qs_geometry *geometry, const int32_t *chain, int order, qs_vec3 source,
                     qs_vec3 receiver, qs_vec3 *points);
 

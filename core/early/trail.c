@@ -30,7 +30,7 @@ static double note_piece(void *context, int piece, double reach)
     return reach;
 }
 
-static bool reflects_at(const qs_geometry *geometry, int index, qs_vec3 point)
+bool qs_wall_holds(const qs_geometry *geometry, int index, qs_vec3 point)
 {
     const qs_wall *wall = &geometry->walls[index];
     if (!near_bounds(&wall->bounds, point, geometry->tolerance_m))
@@ -56,7 +56,7 @@ bool qs_trail_reaches(const qs_trail *trail, const qs_rays *rays, qs_vec3 target
         int wall = trail->walls[i - 1];
         if (!qs_wall_crossing(&geometry->walls[wall], trail->images[i], points[i + 1],
                               &points[i]) ||
-            !reflects_at(geometry, wall, points[i]))
+            !qs_wall_holds(geometry, wall, points[i]))
             return false;
     }
     for (int i = trail->count; i >= 0; i--)

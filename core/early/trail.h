@@ -59,8 +59,10 @@ static inline void qs_trail_extend(qs_trail *trail, const qs_geometry *geometry,
     trail->walls[trail->count++] = wall;
 }
 
-/* Whether the sound arrives: each reflection falls on its wall and nothing blocks the way. Where
- * walls overlap in one plane, only the first of them reflects. */
+/* Whether a point of its plane is on the wall. Where walls overlap, only the first counts. */
+bool qs_wall_holds(const qs_geometry *geometry, int wall, qs_vec3 point);
+
+/* Whether the sound arrives: each reflection falls on its wall and nothing blocks the way. */
 bool qs_trail_reaches(const qs_trail *trail, const qs_rays *rays, qs_vec3 target);
 
 /* The last image of another starting point. */

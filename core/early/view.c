@@ -280,7 +280,7 @@ static bool sort_out(qs_view *view, size_t first, int depth)
         fragment caster = *chosen;
         *chosen = view->fragments[--view->fragment_count];
         if (!qs_task_continue(view->task, 0, view->error) ||
- !cast_shadow(view, first, caster, depth) || !make_room(view))
+            !cast_shadow(view, first, caster, depth) || !make_room(view))
             return false;
         view->fragments[view->fragment_count++] = caster;
     }
@@ -295,7 +295,8 @@ static bool sort_out(qs_view *view, size_t first, int depth)
     return true;
 }
 
-bool qs_view_look(qs_view *view, const qs_cone *cone, double least_share, qs_task *task, qs_error *error)
+bool qs_view_look(qs_view *view, const qs_cone *cone, double least_share, qs_task *task,
+                  qs_error *error)
 {
     view->cone = cone;
     view->least_share = least_share;

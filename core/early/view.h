@@ -20,6 +20,7 @@ qs_view *qs_view_new(const qs_geometry *geometry, bool plan_only, qs_view_sink s
 void qs_view_free(qs_view *view);
 
 /* A piece is taken to hide others only if it makes up `least_share` of what is left to sort out. */
-bool qs_view_look(qs_view *view, const qs_cone *cone, double least_share, qs_task *task, qs_error *error);
+bool qs_view_look(qs_view *view, const qs_cone *cone, double least_share, qs_task *task,
+                  qs_error *error);
 
 #endif

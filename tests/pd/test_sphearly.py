@@ -278,3 +278,22 @@ def test_real_rooms_give_the_same_paths_by_both_methods(reference_dir, name):
     images, beams = sets_of(early(f"{opening}, source {source}, receiver {receiver}, order {order},"
                                   "method image, bang, method beam, bang"))
     assert images == beams and len(images) >= 4
+
+
+def test_a_large_hall_reports_progress_and_can_be_cancelled(reference_dir):
+    patch = Patch()
+    box = patch.add("sphearly")
+    patch.send(box, f"sync 1, open {reference_dir}/rooms/musikverein.obj, sync 0,"
+                    "source 36.5 8.5 2.5, receiver 32 5 1.25, order 4, bang")
+    patch.connect(patch.chain(route := patch.add("route progress"),
+                              patch.message("cancel, order 2, bang")), box)
+    gate = patch.add("spigot 1")
+    patch.connect(box, gate, 1)
+    patch.connect(gate, route)
+    patch.connect(patch.chain(route, patch.message("0")), gate, inlet=1)
+    patch.listen(box, 0)
+    patch.listen(box, 1)
+    patch.stop_on(box, "end")
+    result = patch.run()
+    assert result.messages("progress") and len(result.messages("cancelled")) == 1
+    assert [max(p[5] for p in paths) for paths in sets_of(result)] == [2]

@@ -203,6 +203,77 @@ TEST(the_level_is_continuous_in_oblique_corners_and_between_materials)
     }
 }
 
+/* A wall whose top is level with the origin. It is so long and deep that little goes round. */
+static room *thick_barrier(double width_m)
+{
+    room *r = room_new();
+    add_box(r, (qs_vec3){-width_m / 2, -40, -40}, (qs_vec3){width_m, 80, 40});
+    r->settings.diffraction = true;
+    r->settings.order = 1;
+    return r;
+}
+
+/* Keller's coefficient, times the root of the wavenumber, for a right-angled rigid wedge. */
+static double keller(double grazing_rad)
+{
+    double n = 1.5;
+    return 2 * sin(QS_PI / n) / (n * sqrt(QS_TWO_PI) * (cos(QS_PI / n) - cos(grazing_rad / n)));
+}
+
+TEST(deep_behind_a_thick_barrier_the_ray_is_diffracted_twice)
+{
+    room *r = thick_barrier(2);
+    const qs_path_set *set = room_trace(r, (qs_vec3){-4, 0, -4}, (qs_vec3){9, 0, -6});
+    assert_int_equal(edges_in(set, &set->paths[0]), 2);
+    assert_near(length_of(&set->paths[0]), 5 + 2 + 10, 1e-7);
+    double expected = keller(QS_PI + atan2(4, 3)) * keller(QS_PI + atan2(6, 8)) / 2 /
+                      (QS_TWO_PI * 8000 / 343) / sqrt(5 * 2 * 10 * 17);
+    assert_near(qs_path_gains(set, &set->paths[0])[6], expected, 0.01 * expected);
+    room_free(r);
+}
+
+TEST(the_level_is_continuous_behind_a_thick_barrier)
+{
+    static const double widths_m[] = {0.05, 0.4, 3};
+    for (int i = 0; i < 3; i++) {
+        room *r = thick_barrier(widths_m[i]);
+        set_reflectivity(r, 0, 1 - 0.3 * i);
+        double worst_db = 0;
+        double before[7];
+        for (int step = 0; step <= 1200; step++) {
+            room_trace(r, (qs_vec3){-4, 0, -1.2}, (qs_vec3){3, 1, 1.8 - 0.004 * step});
+            for (int band = 0; band < 7; band++) {
+                double now = qs_gain_to_db(amplitude(&r->paths, band));
+                worst_db = step ? fmax(worst_db, fabs(now - before[band])) : 0;
+                before[band] = now;
+            }
+        }
+        print_message("%g m thick: %.3f dB in 4 mm\n", widths_m[i], worst_db);
+        assert_between(worst_db, 0, 0.5);
+        room_free(r);
+    }
+}
+
+TEST(a_thin_barrier_is_nearly_a_screen)
+{
+    room *thin = thick_barrier(0.01);
+    room *screen = half_plane(40);
+    double worst_db = 0;
+    for (int source_deg = 40; source_deg < 90; source_deg += 20)
+        for (int receiver_deg = 280; receiver_deg < 330; receiver_deg += 20) {
+            qs_vec3 source = round_the_edge(4, source_deg);
+            qs_vec3 receiver = round_the_edge(3, receiver_deg);
+            double ratio =
+                qs_path_gains(&thin->paths, room_trace(thin, source, receiver)->paths)[1] /
+                amplitude(room_trace(screen, source, receiver), 1);
+            worst_db = fmax(worst_db, fabs(qs_gain_to_db(ratio)));
+        }
+    print_message("1 cm thick: %.2f dB from a screen\n", worst_db);
+    assert_between(worst_db, 0, 2.5);
+    room_free(thin);
+    room_free(screen);
+}
+
 TEST(diffracted_paths_match_brute_force_in_random_rooms)
 {
     size_t found = 0;
@@ -219,7 +290,7 @@ TEST(diffracted_paths_match_brute_force_in_random_rooms)
                 brute_force(r, &r->geometry->edges[i], &expected);
         size_t here = 0;
         for (const qs_path *path = set->paths; path < set->paths + set->count; path++)
-            if (edges_in(set, path))
+            if (edges_in(set, path) == 1)
                 has_path(&expected, path, 1e-4) ? here++ : missed++;
         assert_between((double)here, 0.95 * (double)expected.count, (double)expected.count);
         found += here;
@@ -251,5 +322,8 @@ RUN_TESTS(cmocka_unit_test(the_transition_function_is_the_fresnel_integral),
           cmocka_unit_test(the_level_is_continuous_round_a_corner_at_every_order),
           cmocka_unit_test(the_level_is_continuous_over_a_barrier_on_the_ground),
           cmocka_unit_test(the_level_is_continuous_in_oblique_corners_and_between_materials),
+          cmocka_unit_test(deep_behind_a_thick_barrier_the_ray_is_diffracted_twice),
+          cmocka_unit_test(the_level_is_continuous_behind_a_thick_barrier),
+          cmocka_unit_test(a_thin_barrier_is_nearly_a_screen),
           cmocka_unit_test(diffracted_paths_match_brute_force_in_random_rooms),
           cmocka_unit_test(source_and_receiver_can_change_places))

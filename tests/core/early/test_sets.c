@@ -69,9 +69,11 @@ TEST(the_points_of_a_path_add_up_to_its_length)
 {
     static const qs_vec3 places[][2] = {
         {{7, 1, 1}, {1, 7, 2}}, {{2, 2, 1.5}, {2, 2, 1.5}}, {{2, 0, 0}, {4, 6, 3}}};
-    room *r = l_room();
+    room *r = room_new();
+    add_box(r, (qs_vec3){0, 0, 0}, (qs_vec3){9, 8, 3});
+    add_box(r, (qs_vec3){3, 3, 0.5}, (qs_vec3){2, 2, 2});
     r->settings.diffraction = true;
-    qs_vec3 points[6];
+    qs_vec3 points[6] = {0};
     for (int i = 0; i < 3; i++) {
         const qs_path_set *set = room_trace(r, places[i][0], places[i][1]);
         assert_true(set->count > 30);
@@ -84,8 +86,9 @@ TEST(the_points_of_a_path_add_up_to_its_length)
             assert_near(length_m, length_of(path), 1e-6);
         }
     }
-    assert_false(qs_path_points(r->geometry, (int32_t[]){8}, 1, points[0], points[1], points));
-    assert_false(qs_path_points(r->geometry, (int32_t[]){-1, -2}, 2, points[0], points[1], points));
+    assert_false(qs_path_points(r->geometry, (int32_t[]){12}, 1, points[0], points[1], points));
+    assert_false(
+        qs_path_points(r->geometry, (int32_t[]){-1, 0, -2}, 3, points[0], points[1], points));
     room_free(r);
 }
 

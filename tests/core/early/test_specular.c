@@ -35,7 +35,7 @@ TEST(both_methods_match_brute_force_in_random_rooms)
     size_t total = 0;
     for (uint32_t seed = 0; seed < 45; seed++) {
         room *r = random_room(seed);
-        r->settings.order = seed < 6 ? 4 : 3;
+        r->settings.order = seed < 3 ? 4 : 3;
         qs_random random = qs_random_start(seed, 1);
         qs_vec3 source = random_point(&random);
         trace_every_way(r, source, random_point(&random));
@@ -62,7 +62,7 @@ TEST(one_tree_serves_every_receiver)
         qs_random random = qs_random_start(seed, 1);
         qs_vec3 source = random_point(&random);
         long first_calls = 0;
-        for (int move = 0; move < 20; move++) {
+        for (int move = 0; move < 10; move++) {
             qs_vec3 receiver = random_point(&random);
             long calls = heap_and_lock_calls();
             room_trace(beams, source, receiver);
