@@ -69,7 +69,7 @@ ALL = [
              "clear", *LAYOUTS)),
     Subject("sphtail~", 1, 2, "t60 900", (*NETWORK, "clear", *LAYOUTS), {}, ("gsl", "lapack")),
     Subject("sphearly", examples=(*SCENE, *LAYOUTS, "walls", "survey", "cull 30 20", "cull off",
-                                  "edges auto", "edges 0 1", "sine 440 1 0", "noise 200 900 1"),
+                                  "edges auto", "edges 0 1", "rays 5", "sine 440 1 0", "noise 200 900 1"),
             affordable={"order": 3}, libraries=("gsl", "embree")),
     Subject("sphlate", start="samples 37 59 83 101",
             examples=(*NETWORK, *LAYOUTS, "response 440", "table 100 200 16", "lookup 150",
