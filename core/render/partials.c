@@ -42,9 +42,11 @@ static void prepare(sounding_partial *sounding, qs_partial partial, double rate_
         sounding->im[n] = qs_audible_float(cimag(power));
     }
     sounding->table_step = qs_pole_power(pole, TABLE_FRAMES);
-    sounding->state = amplitude * cexp(I * partial.phase);
+    double delay_frames = partial.delay_ms * rate_hz / 1000;
+    sounding->frames_to_wait = (int)ceil(delay_frames - 1e-3); /* past the rounding of a float */
+    double age = fmax(sounding->frames_to_wait - delay_frames, 0);
+    sounding->state = amplitude * cexp(I * partial.phase) * qs_pole_power(pole, age);
     sounding->final_energy = 1e-12 * energy(sounding);
-    sounding->frames_to_wait = (int)lround(partial.delay_ms * rate_hz / 1000);
     sounding->frame = 0;
     sounding->given = partial;
 }

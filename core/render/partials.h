@@ -9,7 +9,7 @@
 enum { QS_MAX_PARTIALS = 4096 };
 
 /* amplitude * 10^(-3 t / t60) * cos(2 pi f t + phase) on one channel, where t counts from the
- * frame nearest to the delay. */
+ * delay. */
 typedef struct {
     int channel;
     double frequency_hz, amplitude, phase, t60_ms, delay_ms;

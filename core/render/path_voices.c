@@ -9,8 +9,8 @@
 /* Fading voices included. */
 enum { MAX_VOICES = 500000 };
 
-/* 86 dB below the path. */
-static const double largest_weight_step = 5e-5;
+/* 74 dB below the path. */
+static const double largest_weight_step = 2e-4;
 
 typedef struct {
     uint64_t chain_hash;

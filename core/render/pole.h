@@ -17,7 +17,7 @@ static inline qs_pole qs_pole_of(double frequency_hz, double t60_ms, double rate
                      fmin(QS_LN_1000 * 1000 / (t60_ms * rate_hz), 1000)};
 }
 
-static inline double complex qs_pole_power(qs_pole pole, int n)
+static inline double complex qs_pole_power(qs_pole pole, double n)
 {
     return cexp(-pole.decay * n + I * (pole.angle * n));
 }

@@ -66,7 +66,7 @@ ALL = [
             ("gsl",)),
     Subject("sphmodes~", 1, 2, MODES,
             (MODES, "begin 0 2 48000, end", "bang", "strike 0.5", "partial 0 440 0.1 0 300",
-             "clear", *LAYOUTS)),
+             "clear", *LAYOUTS), {}, ("gsl",)),
     Subject("sphtail~", 1, 2, "t60 900", (*NETWORK, "clear", *LAYOUTS), {}, ("gsl", "lapack")),
     Subject("sphearly", examples=(*SCENE, *LAYOUTS, "walls", "survey", "cull 30 20", "cull off",
                                   "edges auto", "edges 0 1", "rays 5", "sine 440 1 0", "noise 200 900 1"),

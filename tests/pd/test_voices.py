@@ -1,0 +1,73 @@
+"""sphvoice~ and sphnoise~, against the same sounds sent through delay lines."""
+import numpy as np
+import pytest
+from scipy.signal import welch
+
+from harness import Patch, as_text, ask, render
+from harness.signals import burst_db, level_db, octave, t30_s
+
+SCENE = "sync 1, box 9 6 4, air off, material all 0.15, order 2"
+RATE = 48000
+
+
+def play(name, messages, seconds):
+    return render(name, [SCENE, *messages], seconds=seconds)
+
+
+@pytest.fixture(scope="module")
+def room():
+    """The survey, and the energy of the paths."""
+    result = ask("sphearly", [SCENE, "survey", "bang"], outlets=[0])
+    (t60s,), (late,) = result.values("t60"), result.values("late")
+    return t60s[3] / 1000, late[0] / 1000, late[4], sum(p[1] ** 2 for p in result.values("path"))
+
+
+def test_a_note_begins_as_it_would_through_the_paths(room):
+    t = np.arange(RATE // 10) / RATE
+    note = sum(amplitude * 10 ** (-3 * t / 0.4) * np.sin(2 * np.pi * hz * t)
+               for hz, amplitude in [(300, 0.1), (810, 0.05)])
+    patch = Patch()
+    early, player = patch.add("sphearly"), patch.add("sphpaths~ -raw 1")
+    patch.connect(early, player)
+    patch.send(early, f"{SCENE}, bang")
+    patch.feed(player, note)
+    patch.record(player, 2)
+    before_late = int(room[1] * RATE)
+    expected = patch.run(0.1).audio[:, :before_late]
+    voice = play("sphvoice~", ["decay 400, damping 0, partials 1 1 2.7 0.5, note 300 0.1"], 0.1)
+    assert level_db(voice.audio[:, :before_late] - expected) < level_db(expected) - 50
+    assert burst_db(voice.audio, 8000) < -40
+
+
+def test_a_voice_has_the_rooms_decay_and_energy(room):
+    t60, _, late_energy, path_energy = room
+    ratios = 1 + np.cumsum(np.random.default_rng(1).uniform(0.04, 0.08, 60))
+    partials = " ".join(f"{ratio:.4f} 1" for ratio in ratios)
+    sound = play("sphvoice~", [f"decay 300, damping 0, partials {partials}, note 600 0.01"], 2).audio
+    dry_energy = 60 * 0.01 ** 2 / 2 * 0.3 / np.log(1e6) * RATE
+    assert 10 * np.log10(np.sum(sound ** 2) / dry_energy / (late_energy + path_energy)) \
+        == pytest.approx(0, abs=1)
+    assert t30_s(sound[0]) == pytest.approx(t60, rel=0.05)
+
+
+def test_a_burst_has_the_rooms_decay_and_energy_in_its_own_band(room):
+    t60, _, late_energy, path_energy = room
+    sound = play("sphnoise~", ["decay 100, damping 0, noise 900 5000 0.1"], 2).audio
+    dry_energy = 0.1 ** 2 * 0.1 / np.log(1e6) * RATE
+    assert 10 * np.log10(np.sum(sound ** 2) / dry_energy / (late_energy + path_energy)) \
+        == pytest.approx(0, abs=0.5)
+    assert t30_s(octave(sound[0], 2000)) == pytest.approx(t60, rel=0.05)
+    assert not sound[:, :500].any()
+    hz, power = welch(sound[0], RATE)
+    assert power[(hz > 800) & (hz < 5600)].sum() > 0.88 * power.sum()
+    assert abs(np.corrcoef(sound)[0, 1]) < 0.1
+
+
+@pytest.mark.parametrize("name, note", [("sphvoice~", "note 440"), ("sphnoise~", "noise 90 900 1")])
+def test_clear_silences_and_a_dump_restores(name, note):
+    result = play(name, ["decay 123, damping 1", note, (100, "clear"), (100, "dump")], 0.2)
+    assert result.audio[:, :4800].any() and not result.audio[:, 4800:].any()
+    dumped = [message for message in result.messages() if message[0] != "done"]
+    again = render(name, [*map(as_text, dumped), "dump"], seconds=0.01).messages()
+    assert "decay 123" in map(as_text, dumped)
+    assert [message for message in again if message[0] != "done"] == dumped
