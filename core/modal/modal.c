@@ -14,7 +14,7 @@ const qs_param qs_modal_params[] = {
     {"spacing", QS_REAL(qs_modal_settings, spacing_m), .unit = "m", .min = 1e-5, .max = 100,
      .word = "auto", .help = "of the grid; auto is a sixth of the shortest wave, or finer"},
     {"rate", QS_REAL(qs_modal_settings, rate_hz), .unit = "Hz", .min = 1000, .max = 1536000,
-     .word = "auto", .help = "sample rate that the amplitudes are stated for; auto is Pd's"},
+     .word = "auto", .help = "of the amplitudes; auto is Pd's sample rate"},
     {0}};
 
 /* The Schroeder frequency moves with every change of a material. Solving up to the next semitone

@@ -78,6 +78,7 @@ ALL = [
     Subject("sphmodal", start="count 6, spacing 0.5",
             examples=(*SCENE, *LAYOUTS, "impedance walls 30 2", "shape 0 1 a"),
             affordable={"count": 8}, libraries=("gsl", "lapack")),
+    Subject("sphsplit~", 1, 3, "frequency 300", ("clear",)),
 ]
 
 # sphearly is left out where there is no Embree.
