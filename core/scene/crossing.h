@@ -35,13 +35,18 @@ static inline double qs_ray_crossing(const qs_ray_query *ray, int piece, double 
     return distance_m;
 }
 
-/* Keeps the piece if it is the nearest so far. The lower piece wins a tie, so the order in which
- * they are tried does not matter. */
+static inline bool qs_piece_covers(const qs_geometry *geometry, int piece, int other)
+{
+    int wall = geometry->pieces[piece].wall, other_wall = geometry->pieces[other].wall;
+    return wall == other_wall ? piece < other : qs_wall_covers(geometry, wall, other_wall);
+}
+
+/* Keeps the piece if it is the nearest so far. The order of trying does not matter. */
 static inline bool qs_ray_try(qs_ray_query *ray, int piece)
 {
     double distance_m = qs_ray_crossing(ray, piece, ray->hit.distance_m);
-    if (distance_m < 0 ||
-        (distance_m == ray->hit.distance_m && ray->hit.piece >= 0 && ray->hit.piece < piece))
+    if (distance_m < 0 || (distance_m == ray->hit.distance_m && ray->hit.piece >= 0 &&
+                           qs_piece_covers(ray->geometry, ray->hit.piece, piece)))
         return false;
     ray->hit = (qs_hit){distance_m, ray->geometry->pieces[piece].wall, piece};
     return true;
@@ -55,5 +60,8 @@ static inline bool qs_piece_blocks(const qs_geometry *geometry, int piece, qs_ve
     return a * b < 0 && fabs(a) > least_m && fabs(b) > least_m &&
            qs_piece_contains(geometry, piece, qs_vec3_mix(from, to, a / (a - b)));
 }
+
+/* Some piece that blocks the segment, or -1. */
+int qs_find_blocker(const qs_geometry *geometry, qs_vec3 from, qs_vec3 to);
 
 #endif

@@ -19,8 +19,12 @@ unsigned char *qs_file_read(const char *path, size_t limit_mb, size_t *size, qs_
 const char *qs_file_name(const char *path);
 
 /* Text in UTF-8, UTF-16 or UTF-32, or else in Windows-1252, as a string for qs_free. Every line
- * break becomes '\n', typographic spaces and minus signs plain ones. Refuses control characters. */
+ * break becomes '\n', typographic spaces, minus signs and full-width forms plain ones. Refuses
+ * control characters. */
 char *qs_decode_text(qs_bytes bytes, qs_error *error);
+
+/* Whether the file is text, and its first word is this one. */
+bool qs_text_starts_with(qs_bytes bytes, const char *word);
 
 /* A stretch of a decoded text. */
 typedef struct {

@@ -94,6 +94,8 @@ static int32_t plain_form(int32_t code)
         return ' ';
     if (code == 0x2212 || (code >= 0x2010 && code <= 0x2014))
         return '-';
+    if (code >= 0xff01 && code <= 0xff5e) /* full-width forms */
+        return code - 0xff01 + '!';
     return code == '\r' ? '\n' : code;
 }
 
@@ -143,4 +145,16 @@ char *qs_decode_text(qs_bytes bytes, qs_error *error)
     else if (text)
         transcode(d, text, &length, error);
     return text;
+}
+
+bool qs_text_starts_with(qs_bytes bytes, const char *word)
+{
+    enum { START_BYTES = 256 };
+    char text[3 * START_BYTES]; /* a byte of Windows-1252 takes up to three */
+    size_t length = 0;
+    bytes.size = bytes.size < START_BYTES ? bytes.size : START_BYTES;
+    if (!transcode(decoder_for(bytes), text, &length, NULL))
+        return false;
+    qs_span start = {text, text + length}, first;
+    return qs_next_word(&start, &first) && qs_span_is(first, word);
 }

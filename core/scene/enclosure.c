@@ -194,6 +194,25 @@ double qs_air_cells_volume(const qs_geometry *geometry)
     return extent.x * extent.y * extent.z * count / CELLS;
 }
 
+enum { NEARBY_CELLS = 27 };
+
+/* The pieces that hid earlier cells; from within a wall they hide most of the others too. */
+typedef struct {
+    int pieces[NEARBY_CELLS];
+    int count;
+} blockers;
+
+static bool is_hidden(const qs_geometry *geometry, blockers *known, qs_vec3 from, qs_vec3 to)
+{
+    for (int i = 0; i < known->count; i++)
+        if (qs_piece_blocks(geometry, known->pieces[i], from, to))
+            return true;
+    int piece = qs_find_blocker(geometry, from, to);
+    if (piece >= 0)
+        known->pieces[known->count++] = piece;
+    return piece >= 0;
+}
+
 /* Whether the point can see the air of its own cell or of one beside it. */
 static bool sees_air(const qs_geometry *geometry, qs_vec3 point)
 {
@@ -202,12 +221,13 @@ static bool sees_air(const qs_geometry *geometry, qs_vec3 point)
     for (int axis = 0; axis < 3; axis++)
         home[axis] = (int)(SIDE * qs_vec3_at(qs_vec3_sub(point, geometry->bounds.low), axis) /
                            qs_vec3_at(qs_bounds_extent(geometry->bounds), axis));
-    for (int i = 0; i < 27; i++) {
+    blockers known = {.count = 0};
+    for (int i = 0; i < NEARBY_CELLS; i++) {
         int x = home[0] + offsets[i % 3], y = home[1] + offsets[i / 3 % 3];
         int z = home[2] + offsets[i / 9], cell = x + SIDE * (y + SIDE * z);
         if (x >= 0 && x < SIDE && y >= 0 && y < SIDE && z >= 0 && z < SIDE &&
             geometry->private_part->air_cells[cell] &&
-            !qs_geometry_blocked(geometry, point, cell_point(geometry, cell)))
+            !is_hidden(geometry, &known, point, cell_point(geometry, cell)))
             return true;
     }
     return false;

@@ -71,19 +71,26 @@ bool qs_geometry_nearest(const qs_geometry *geometry, qs_vec3 origin, qs_vec3 di
 typedef struct {
     const qs_geometry *geometry;
     qs_vec3 from, to;
-    bool blocked;
+    int blocker;
 } segment_query;
 
 static double visit_for_blocker(void *context, int piece, double reach)
 {
     segment_query *segment = context;
-    segment->blocked = qs_piece_blocks(segment->geometry, piece, segment->from, segment->to);
-    return segment->blocked ? -1 : reach;
+    if (!qs_piece_blocks(segment->geometry, piece, segment->from, segment->to))
+        return reach;
+    segment->blocker = piece;
+    return -1;
+}
+
+int qs_find_blocker(const qs_geometry *geometry, qs_vec3 from, qs_vec3 to)
+{
+    segment_query segment = {geometry, from, to, -1};
+    qs_tree_walk(&geometry->tree, from, qs_vec3_sub(to, from), 1, visit_for_blocker, &segment);
+    return segment.blocker;
 }
 
 bool qs_geometry_blocked(const qs_geometry *geometry, qs_vec3 from, qs_vec3 to)
 {
-    segment_query segment = {geometry, from, to, false};
-    qs_tree_walk(&geometry->tree, from, qs_vec3_sub(to, from), 1, visit_for_blocker, &segment);
-    return segment.blocked;
+    return qs_find_blocker(geometry, from, to) >= 0;
 }

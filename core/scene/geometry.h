@@ -17,7 +17,8 @@
 #define QS_PLAN_MAX_CORNERS 1024
 #define QS_MAX_MATERIALS 256
 
-/* The points p with dot(normal, p) = offset. Its walls are first_wall, then each next_on_plane. */
+/* The points p with dot(normal, p) = offset. Its walls are first_wall, then each next_on_plane,
+ * smallest first. Where they overlap, the first one is on top. */
 typedef struct qs_plane {
     qs_vec3 normal;
     double offset;
@@ -94,6 +95,13 @@ void qs_geometry_release(const qs_geometry *geometry);
 /* Whether a point is in the air of a closed room: not outside, nor within a pillar. Small holes and
  * the direction of normals do not matter. Always false for an open scene. */
 bool qs_geometry_contains(const qs_geometry *geometry, qs_vec3 point);
+
+/* Where two walls of a plane overlap, the smaller is on top, like a carpet on a floor. */
+static inline bool qs_wall_covers(const qs_geometry *geometry, int wall, int other)
+{
+    double area_m2 = geometry->walls[wall].area_m2, other_m2 = geometry->walls[other].area_m2;
+    return area_m2 != other_m2 ? area_m2 < other_m2 : wall < other;
+}
 
 qs_bounds qs_piece_bounds(const qs_geometry *geometry, int piece);
 

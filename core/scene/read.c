@@ -1,7 +1,6 @@
 #include "scene/read.h"
 
 #include "base/memory.h"
-#include "base/numbers.h"
 
 #include <string.h>
 
@@ -9,15 +8,6 @@
 #define READING_SHARE 0.2
 
 typedef bool (*reader)(qs_reading *reading, qs_bytes bytes);
-
-bool qs_text_starts_with(qs_bytes bytes, const char *word)
-{
-    char *text = qs_decode_text((qs_bytes){bytes.data, QS_MIN(bytes.size, 256)}, NULL);
-    qs_span start = {text, text ? text + strlen(text) : NULL}, first;
-    bool starts = text && qs_next_word(&start, &first) && qs_span_is(first, word);
-    qs_free(text);
-    return starts;
-}
 
 int qs_reading_material(qs_reading *reading, qs_span name)
 {

@@ -26,9 +26,6 @@ bool qs_read_ply(qs_reading *reading, qs_bytes bytes);
 
 /* For the readers. */
 
-/* Whether the file is text, and its first word is this one. */
-bool qs_text_starts_with(qs_bytes bytes, const char *word);
-
 /* The index of the material that a span names, or of the unnamed one if it is empty; else -1. */
 int qs_reading_material(qs_reading *reading, qs_span name);
 

@@ -103,17 +103,19 @@ static int slashes_in(qs_span word)
     return count;
 }
 
+/* Groups only stand in for materials, so too long a name or too many of them refuse nothing. */
 static bool find_material(obj_reader *r)
 {
-    if (r->material < 0 && !r->has_too_many_groups)
+    if (r->material >= 0)
+        return true;
+    if (!r->names_materials && qs_span_length(r->name) >= QS_NAME_SIZE - 1)
+        r->name.end = r->name.at;
+    if (!r->has_too_many_groups)
         r->material = qs_reading_material(r->reading, r->name);
-    if (r->material >= 0 || r->names_materials)
-        return r->material >= 0;
-    /* Groups are only a stand-in for materials, so too many of them is no reason to refuse. */
-    r->has_too_many_groups = r->reading->mesh.material_count == QS_MAX_MATERIALS;
-    r->material = r->has_too_many_groups
-                      ? 0
-                      : qs_reading_material(r->reading, (qs_span){r->name.at, r->name.at});
+    r->has_too_many_groups = r->material < 0 && !r->names_materials &&
+                             r->reading->mesh.material_count == QS_MAX_MATERIALS;
+    if (r->has_too_many_groups)
+        r->material = 0;
     return r->material >= 0;
 }
 

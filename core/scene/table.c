@@ -80,7 +80,10 @@ static bool holds_no_values(const qs_table_layout *layout, const qs_cells *row)
         is_header &= value == layout->hz[i] || value * 1000 == layout->hz[i];
     }
     bool is_note = !has_number && (row->count < layout->width || layout->delimiter == ' ');
-    return !has_content || is_note || is_header ||
+    bool is_cut = row->ends_unbroken && row->count > 1 && row->count < layout->width &&
+                  qs_span_length(row->cells[0]) > 0 &&
+                  qs_span_length(row->cells[row->count - 1]) == 0;
+    return ((!has_content || is_note) && !is_cut) || is_header ||
            (qs_span_length(row->cells[0]) > 0 && *row->cells[0].at == '#');
 }
 
@@ -127,6 +130,23 @@ static bool read_values(table_reader *r, const qs_cells *row, qs_curve *curve)
     return true;
 }
 
+/* A mistyped frequency would otherwise lose its column without a word. */
+static void note_unread_columns(table_reader *r, const qs_cells *row)
+{
+    static const char *const summaries[] = {"nrc", "saa", "aw", "alpha_w", "mean", "average", NULL};
+    const qs_table_layout *layout = &r->layout;
+    for (int i = 0; layout->has_header && i < layout->header.count; i++) {
+        qs_span heading = layout->header.cells[i];
+        double value;
+        if (!is_value_column(layout, i) && i != layout->name_column &&
+            qs_span_number(row->cells[i], &value, NULL) && value > 0 && value < 1 &&
+            qs_span_find(heading, summaries) < 0)
+            qs_error_set(&r->table->doubt,
+                         "line %d: column %d was left out, since '%.*s' is not a frequency",
+                         layout->header.line, i + 1, QS_QUOTE(heading));
+    }
+}
+
 static bool same_curve(const qs_curve *a, const qs_curve *b)
 {
     bool same = a->count == b->count;
@@ -159,6 +179,7 @@ static bool read_row(table_reader *r, qs_cells *row)
             return same_curve(&other->curve, &entry->curve) ||
                    qs_fail(r->error, "%s has other values on line %d", entry->name.text,
                            other->line);
+    note_unread_columns(r, row);
     table->row_count++;
     return true;
 }

@@ -56,12 +56,13 @@ static int find_name_column(const qs_cells *header)
 /* Sorts the row's frequencies into the layout; returns how many it has, even if they do not fit. */
 static int read_header(const qs_cells *row, qs_table_layout *layout)
 {
+    static const char *const not_columns[] = {"hz", "#", NULL};
     int found = 0, dropped = 0;
     layout->width = row->count;
     layout->name_column = find_name_column(row);
     for (int i = 0; i < row->count; i++) {
         double hz = 0;
-        if (layout->delimiter == ' ' && qs_span_is(row->cells[i], "hz")) {
+        if (layout->delimiter == ' ' && qs_span_find(row->cells[i], not_columns) >= 0) {
             dropped++;
         } else if (cell_frequency(row->cells[i], &hz) && found++ < QS_SCENE_MAX_BANDS) {
             int place = layout->count++;
@@ -75,9 +76,11 @@ static int read_header(const qs_cells *row, qs_table_layout *layout)
         }
     }
     layout->width -= dropped;
+    if (layout->delimiter == ' ')
+        layout->name_column = -1;
     /* Percentages end at 100, so a row of them is no header; nor is a title with a year in it. */
-    bool is_header = found > 0 && layout->hz[layout->count - 1] > 100 &&
-                     (found > 1 || (layout->name_column >= 0 && layout->delimiter != ' '));
+    bool is_header =
+        found > 0 && layout->hz[layout->count - 1] > 100 && (found > 1 || layout->name_column >= 0);
     return is_header ? found : 0;
 }
 
@@ -164,7 +167,7 @@ bool qs_table_find_layout(const char *text, const qs_curve *bands, qs_table_layo
         qs_lines lines = {text};
         qs_cells row;
         while (lines.number < MAX_TITLE_ROWS && qs_next_row(&lines, *delimiter, &row)) {
-            qs_table_layout candidate = {*delimiter, lines, .has_header = true};
+            qs_table_layout candidate = {*delimiter, lines, row, .has_header = true};
             int found = read_header(&row, &candidate);
             if (found > most) {
                 most = found;

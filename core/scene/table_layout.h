@@ -21,6 +21,7 @@ bool qs_cell_number(qs_span cell, double *value, bool *is_percent);
 typedef struct {
     char delimiter;
     qs_lines data; /* at the first row of values */
+    qs_cells header;
     bool has_header, is_percent;
     int width;       /* cells in a row */
     int name_column; /* -1 to take the first that holds a word */

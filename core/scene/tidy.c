@@ -9,6 +9,11 @@
 #define MODEL_TOLERANCE 2e-5
 #define MIN_SIZE_M 1e-4
 
+/* How many pieces may crowd round each one, and how many more such meetings there may be in all. */
+#define USUAL_CROWD 100.0
+#define EXTRA_MEETINGS 5e6
+enum { CROWD_SAMPLES = 128 };
+
 int *qs_sets_new(int count, qs_error *error)
 {
     int *parents = qs_alloc(count, sizeof *parents, error);
@@ -91,12 +96,39 @@ static bool build_tree(qs_tidy *tidy)
     return ok;
 }
 
+static double count_item(void *count, int item, double reach)
+{
+    (void)item;
+    ++*(double *)count;
+    return reach;
+}
+
+/* The remaining steps ask the tree about every piece, which is quadratic in a tangle of them. */
+static bool refuse_tangles(qs_tidy *tidy)
+{
+    const qs_geometry *geometry = tidy->geometry;
+    double met = 0;
+    for (int i = 0; i < CROWD_SAMPLES; i++) {
+        qs_bounds box = qs_piece_bounds(geometry, i * geometry->piece_count / CROWD_SAMPLES);
+        qs_tree_walk(&geometry->tree, qs_vec3_mix(box.low, box.high, 0.5), (qs_vec3){1, 1, 1}, 0,
+                     count_item, &met);
+    }
+    double crowd = met / CROWD_SAMPLES,
+           allowed = USUAL_CROWD + EXTRA_MEETINGS / geometry->piece_count;
+    return crowd <= allowed ||
+           qs_fail(tidy->error,
+                   "the faces are too tangled: each overlaps the bounds of about %.0f others, "
+                   "and up to %.0f are allowed at this size",
+                   crowd, allowed);
+}
+
 static bool run_steps(qs_tidy *tidy)
 {
     static bool (*const steps[])(qs_tidy *) = {
         copy_materials,      qs_tidy_weld,       qs_tidy_triangulate, qs_tidy_connect,
         qs_tidy_find_planes, qs_tidy_find_walls, qs_tidy_find_pieces, qs_tidy_find_outlines,
-        build_tree,          qs_tidy_find_air,   qs_tidy_measure,     qs_tidy_find_edges};
+        build_tree,          refuse_tangles,     qs_tidy_find_air,    qs_tidy_measure,
+        qs_tidy_find_edges};
     const int step_count = QS_COUNT(steps);
     double start = tidy->task ? tidy->task->stage_start : 0;
     double end = tidy->task && tidy->task->stage_end > start ? tidy->task->stage_end : 1;

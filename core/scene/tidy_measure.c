@@ -1,4 +1,5 @@
 /* Area and volume, from which sides of the walls touch the room's air. */
+#include "scene/crossing.h"
 #include "scene/tidy.h"
 
 /* Walls that furniture may partly cover are sampled at about this many points in all. */
@@ -22,7 +23,7 @@ static qs_vec3 sample_point(qs_vec3 a, qs_vec3 b, qs_vec3 c, int n)
     return qs_vec3_step(qs_vec3_mix(a, b, u), qs_vec3_sub(c, a), v);
 }
 
-/* Where pieces of one plane overlap, only the first counts. */
+/* Where pieces of one plane overlap, only the top one counts. */
 static bool is_covered(const qs_geometry *geometry, int piece, qs_vec3 point)
 {
     const qs_wall *wall = &geometry->walls[geometry->pieces[piece].wall];
@@ -30,7 +31,8 @@ static bool is_covered(const qs_geometry *geometry, int piece, qs_vec3 point)
     qs_hit hit;
     return qs_geometry_nearest(geometry, qs_vec3_step(point, wall->normal, -lift_m), wall->normal,
                                2 * lift_m, &hit) &&
-           hit.piece < piece && geometry->walls[hit.wall].plane == wall->plane;
+           qs_piece_covers(geometry, hit.piece, piece) &&
+           geometry->walls[hit.wall].plane == wall->plane;
 }
 
 static void add_sample(const qs_geometry *geometry, int piece, qs_vec3 point, double area_m2,

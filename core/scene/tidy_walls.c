@@ -41,19 +41,31 @@ static void describe_walls(qs_tidy *tidy)
         const qs_triangle *triangle = &tidy->triangles[i];
         qs_wall *wall = &geometry->walls[triangle->wall];
         wall->plane = triangle->plane;
+        wall->normal = geometry->planes[wall->plane].normal;
+        wall->offset = geometry->planes[wall->plane].offset;
         wall->material = triangle->material;
         wall->area_m2 += qs_vec3_length(qs_tidy_area_vector(tidy, i));
     }
+}
+
+static bool list_walls_by_plane(qs_geometry *geometry, qs_error *error)
+{
+    int count = geometry->wall_count;
+    qs_ranked *order = qs_alloc(count, sizeof *order, error);
+    if (!order)
+        return false;
     for (int i = 0; i < geometry->plane_count; i++)
         geometry->planes[i].first_wall = -1;
-    for (int i = geometry->wall_count - 1; i >= 0; i--) {
-        qs_wall *wall = &geometry->walls[i];
-        qs_plane *plane = &geometry->planes[wall->plane];
-        wall->normal = plane->normal;
-        wall->offset = plane->offset;
-        wall->next_on_plane = plane->first_wall;
-        plane->first_wall = i;
+    for (int i = 0; i < count; i++)
+        order[i] = (qs_ranked){-geometry->walls[i].area_m2, i};
+    qs_rank(order, count);
+    for (int i = count - 1; i >= 0; i--) {
+        qs_wall *wall = &geometry->walls[order[i].item];
+        wall->next_on_plane = geometry->planes[wall->plane].first_wall;
+        geometry->planes[wall->plane].first_wall = order[i].item;
     }
+    qs_free(order);
+    return true;
 }
 
 bool qs_tidy_find_walls(qs_tidy *tidy)
@@ -70,9 +82,10 @@ bool qs_tidy_find_walls(qs_tidy *tidy)
     }
     qs_free(sets);
     geometry->walls = qs_alloc(geometry->wall_count, sizeof(qs_wall), tidy->error);
-    if (geometry->walls)
-        describe_walls(tidy);
-    return geometry->walls != NULL;
+    if (!geometry->walls)
+        return false;
+    describe_walls(tidy);
+    return list_walls_by_plane(geometry, tidy->error);
 }
 
 typedef struct {
