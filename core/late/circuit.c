@@ -2,6 +2,9 @@
 
 #include "late/loss_filters.h"
 
+/* With less loss than this, rounding to single precision could make the loop grow. */
+static const double most_gain = 1 - 1e-6;
+
 static void set_loss(qs_circuit *circuit, const qs_network *network, const qs_curve *tilt_db)
 {
     double gains[QS_MAX_LINES];
@@ -9,7 +12,7 @@ static void set_loss(qs_circuit *circuit, const qs_network *network, const qs_cu
     qs_network_largest_gains(network, gains);
     qs_loss_corrections(network, tilt_db, factors);
     for (int line = 0; line < network->lines; line++) {
-        circuit->gains[line] = (float)gains[line];
+        circuit->gains[line] = (float)(gains[line] < 1 ? fmin(gains[line], most_gain) : gains[line]);
         if (qs_curve_is_flat(&network->loss))
             continue;
         qs_shelves filter;
@@ -48,6 +51,8 @@ void qs_circuit_make(qs_circuit *circuit, const qs_network *network, const qs_cu
 {
     memset(circuit, 0, sizeof *circuit);
     int lines = circuit->lines = network->lines;
+    circuit->fast_hadamard =
+        network->mix_kind == QS_MIX_HADAMARD && (lines == 4 || lines == 16 || lines == 64);
     circuit->channels = network->channels;
     circuit->shortest = network->shortest;
     memcpy(circuit->delays, network->delays, sizeof circuit->delays);

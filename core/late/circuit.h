@@ -28,6 +28,7 @@ typedef struct {
     float gains[QS_MAX_LINES];
     int delays[QS_MAX_LINES];
     int lines, channels, shortest, shelf_count, butterflies;
+    bool fast_hadamard; /* M is Sylvester's, and its size a power of 4 */
     int tap_ends[QS_MAX_LINES];
     qs_circuit_tap taps[QS_MAX_TAPS];
 } qs_circuit;

@@ -60,12 +60,12 @@ static double measured_energy(qs_loop *loop, double low_hz, double high_hz, int 
     return sum / points;
 }
 
-/* Points 2 / t60 apart see each peak of the response. */
+/* Points 3.5 / t60 apart miss only what the response has 17 dB down. */
 static double points_needed(const qs_network *network, double hz, double width_hz)
 {
     double t60_s =
         -QS_LN_1000 / (fmin(qs_network_log_gain(network, hz), -1e-12) * network->rate_hz);
-    return ceil(width_hz * fmax(t60_s / 2, 0.1) + 8);
+    return ceil(width_hz * fmax(t60_s / 3.5, 0.06) + 8);
 }
 
 bool qs_energy_per_band(const qs_network *network, const qs_network_settings *settings,
@@ -78,7 +78,7 @@ bool qs_energy_per_band(const qs_network *network, const qs_network_settings *se
     for (int channel = 0; channel < settings->layout.channel_count; channel++)
         carried += pow(qs_layout_diffuse_weight(&settings->layout, channel), 2);
 
-    double points_left = 7.5e6 / pow(QS_MAX(network->lines, 8) + 6, 3);
+    double points_left = 5e6 / pow(QS_MAX(network->lines, 8) + 6, 3);
     *energy = settings->bands;
     for (int band = 0; band < energy->count; band++) {
         double hz = energy->hz[band];

@@ -3,16 +3,28 @@
 static const double longest_mean_ms = 80;
 static const double design_rate_hz = 48000;
 
+/* The number of steps down from the longest lines to those of this length. */
+static double steps_to(double mean_ms)
+{
+    return 2 * log2(longest_mean_ms / mean_ms);
+}
+
 /* Diffusion fills the lines at once, so they need not be as short as the time between reflections.
- * Longer lines have more modes; shorter ones follow a fast decay in finer steps. A room of no size
- * is an open scene. */
+ * Longer lines have more modes, but a band's loss acts only once a trip, so the fastest decay needs
+ * a few trips; that gives way where the slowest would have too few modes. */
 int qs_line_size(const qs_network_settings *settings)
 {
-    double mean_free_path_m = settings->room[2];
-    if (settings->lines_kind != QS_LINES_ROOM || mean_free_path_m == 0)
+    if (settings->lines_kind != QS_LINES_DEFAULT && settings->lines_kind != QS_LINES_ROOM)
         return 0;
-    double mean_ms = 22 * sqrt(mean_free_path_m);
-    return (int)qs_clamp(round(2 * log2(longest_mean_ms / mean_ms)), 0, QS_LINE_SIZES - 1);
+    double size = 0;
+    double mean_free_path_m = settings->room[2]; /* 0 in an open scene */
+    if (settings->lines_kind == QS_LINES_ROOM && mean_free_path_m > 0)
+        size = round(steps_to(22 * sqrt(mean_free_path_m)));
+    if (settings->loss_kind == QS_LOSS_T60) {
+        double most_ms = fmax(qs_curve_min(&settings->loss) / 5, qs_curve_max(&settings->loss) / 40);
+        size = fmax(size, ceil(steps_to(most_ms + 1e-6)));
+    }
+    return (int)qs_clamp(size, 0, QS_LINE_SIZES - 1);
 }
 
 static bool is_prime(int number)

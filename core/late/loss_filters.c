@@ -3,8 +3,9 @@
 enum { ROUNDS = 6, POINTS = 32 };
 
 static const double most_correction = 1.3;
-static const double most_contrast = 3; /* in loss, per octave */
-static const double deepest_db = 60;   /* below the least damped band, in one trip */
+static const double most_contrast = 2.5; /* in loss, per octave */
+static const double least_loss_db = 2e-4; /* more than single precision can undo */
+static const double deepest_db = 60;     /* below the least damped band, in one trip */
 
 /* A band's decay as a sum of exponentials: the energy left after t trips is the sum of
  * weight * exp(-rate t). */
@@ -12,8 +13,8 @@ typedef struct {
     double weights[POINTS], rates[POINTS];
 } decay;
 
-/* Through a fourth-order Butterworth band-pass, from a response that starts with the spectrum
- * `start`. */
+/* From a response that starts with the spectrum `start`, through a band-pass halfway between the
+ * third and fourth-order Butterworth filters that meters use. */
 static void band_decay(const qs_shelves *filter, const qs_shelves *start, const qs_curve *bands,
                        int band, decay *d)
 {
@@ -23,10 +24,9 @@ static void band_decay(const qs_shelves *filter, const qs_shelves *start, const 
     for (int p = 0; p < POINTS; p++) {
         double hz = qs_curve_band_hz(bands, band, 4 * ((p + 0.5) / POINTS - 0.5));
         double detuning = (hz - centre_hz * centre_hz / hz) / width_hz;
-        double fourth = detuning * detuning * detuning * detuning;
         d->rates[p] = fmax(-qs_shelves_db(filter, hz) * QS_LN_1000 / 30, 1e-12);
         double power = hz < filter->rate_hz / 2 ? pow(10, qs_shelves_db(start, hz) / 10) : 0;
-        d->weights[p] = hz * power / (1 + fourth * fourth) / d->rates[p];
+        d->weights[p] = hz * power / (1 + pow(fabs(detuning), 7)) / d->rates[p];
         total += d->weights[p];
     }
     for (int p = 0; p < POINTS; p++)
@@ -85,6 +85,8 @@ void qs_loss_filter(const qs_network *network, int line, const double *factors, 
     for (int band = 0; band < db.count; band++)
         db.values[band] *= factors[band];
     double ceiling_db = network->has_margin ? most_db / 2 : most_db;
+    if (ceiling_db < 0)
+        ceiling_db = fmin(ceiling_db, -least_loss_db);
     qs_shelves_fit(filter, &db, QS_FIT_CENTRES, ceiling_db, network->rate_hz);
     qs_shelves_limit(filter, ceiling_db);
 }
@@ -103,9 +105,22 @@ qs_curve qs_loss_tilt(const qs_network *network, const qs_placement *placement)
     return tilt_db;
 }
 
+/* The line nearest the length that a sample, picked at random, finds itself in. */
+static int typical_line(const qs_network *network)
+{
+    double length = 0;
+    for (int i = 0; i < network->lines; i++)
+        length += (double)network->delays[i] * network->delays[i] / network->order;
+    int best = 0;
+    for (int i = 1; i < network->lines; i++)
+        if (fabs(network->delays[i] - length) < fabs(network->delays[best] - length))
+            best = i;
+    return best;
+}
+
 void qs_loss_corrections(const qs_network *network, const qs_curve *tilt_db, double *factors)
 {
-    int line = network->lines / 2;
+    int line = typical_line(network);
     qs_curve wanted_db = loss_db(network, line);
     for (int band = 0; band < wanted_db.count; band++)
         factors[band] = 1;
@@ -117,6 +132,10 @@ void qs_loss_corrections(const qs_network *network, const qs_curve *tilt_db, dou
         qs_shelves filter;
         qs_loss_filter(network, line, factors, &filter);
         for (int band = 0; band <= filter.count && filter.count; band++) {
+            double gains[QS_MAX_LINES];
+            qs_network_gains(network, wanted_db.hz[band], gains);
+            if (qs_gain_to_db(gains[line]) < wanted_db.values[band] * 1.001)
+                continue; /* it was limited, and cannot be met anyway */
             decay d;
             band_decay(&filter, &start, &wanted_db, band, &d);
             factors[band] = qs_clamp(factors[band] * wanted_db.values[band] / t30_db_per_trip(&d),

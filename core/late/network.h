@@ -24,7 +24,7 @@ typedef struct qs_network {
     int delays[QS_MAX_LINES];
     int order, shortest, longest; /* the delays' sum and extremes */
     double mix[QS_MAX_LINES][QS_MAX_LINES];
-    bool orthogonal; /* known to be, by construction */
+    qs_mix_kind mix_kind; /* all but QS_MIX_ROWS are orthogonal */
     /* Set by qs_network_check_stable: whether it is stable whatever the delays, and whether it
      * still would be with half the loss. */
     bool passive, has_margin;

@@ -6,8 +6,9 @@ static const double rest_ms = 45;
 
 static const double silence_db = -300;
 
-void qs_placer_start(qs_placer *placer, double rate_hz)
+void qs_placer_start(qs_placer *placer, double rate_hz, qs_simd_level simd)
 {
+    placer->run = QS_SIMD_PICK(qs_placer_run, simd);
     placer->rate_hz = rate_hz;
     placer->handover = (qs_handover){.fade_frames = (int)ceil(fade_ms * rate_hz / 1000),
                                      .rest_frames = (int)ceil(rest_ms * rate_hz / 1000)};
@@ -34,24 +35,6 @@ void qs_placer_silence(qs_placer *placer)
     memset(slot->states, 0, sizeof slot->states);
 }
 
-static void run(qs_placer_slot *restrict slot, const qs_history *input, float *restrict output,
-                int frames)
-{
-    const float *delayed = qs_history_read(input, slot->onset_samples + frames);
-    for (int n = 0; n < frames; n++) {
-        float x = delayed[n];
-        for (int k = 0; k < slot->count; k++) {
-            const qs_shelf *shelf = &slot->shelves[k];
-            float band = slot->states[k][0];
-            float low = slot->states[k][1];
-            slot->states[k][0] = shelf->keep * band + shelf->cross * (x - low);
-            slot->states[k][1] = low + shelf->cross * band + shelf->feed * (x - low);
-            x += shelf->from_band * band + shelf->from_low * low;
-        }
-        output[n] = slot->gain * x;
-    }
-}
-
 void qs_placer_process(qs_placer *placer, const float *input, float *output, int frames)
 {
     qs_handover *handover = &placer->handover;
@@ -59,11 +42,12 @@ void qs_placer_process(qs_placer *placer, const float *input, float *output, int
         qs_handover_begin(handover);
         now = qs_handover_limit(handover, frames - done);
         qs_history_write(&placer->input, input + done, now);
-        run(&placer->slots[handover->playing], &placer->input, output + done, now);
+        placer->run(&placer->slots[handover->playing], &placer->input, output + done, now);
         if (handover->fading) {
             float incoming[QS_CHUNK];
             float shares[QS_CHUNK];
-            run(&placer->slots[qs_handover_incoming(handover)], &placer->input, incoming, now);
+            placer->run(&placer->slots[qs_handover_incoming(handover)], &placer->input, incoming,
+                        now);
             qs_handover_shares(handover, shares, now);
             qs_handover_blend(output + done, incoming, shares, now);
         }

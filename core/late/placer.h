@@ -3,6 +3,7 @@
 #ifndef QS_LATE_PLACER_H
 #define QS_LATE_PLACER_H
 
+#include "base/simd.h"
 #include "late/handover.h"
 #include "late/history.h"
 #include "late/network.h"
@@ -15,7 +16,12 @@ typedef struct {
     float states[QS_MAX_SHELVES][2];
 } qs_placer_slot;
 
+typedef void qs_placer_kernel(qs_placer_slot *restrict slot, const qs_history *input,
+                              float *restrict output, int frames);
+QS_SIMD_DECLARE(qs_placer_kernel, qs_placer_run);
+
 typedef struct {
+    qs_placer_kernel *run;
     double rate_hz;
     qs_history input;
     qs_handover handover;
@@ -23,7 +29,7 @@ typedef struct {
 } qs_placer;
 
 /* For a zeroed placer. Free it with qs_history_clear on its input. */
-void qs_placer_start(qs_placer *placer, double rate_hz);
+void qs_placer_start(qs_placer *placer, double rate_hz, qs_simd_level simd);
 
 /* On failure nothing changes. */
 bool qs_placer_set(qs_placer *placer, const qs_placement *placement, qs_error *error);

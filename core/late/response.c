@@ -117,7 +117,7 @@ static double trip_samples(const qs_analysis *a, int index)
  * formula only approaches when little is lost in a trip. */
 static bool decay_is_known(const qs_network *network)
 {
-    return network->orthogonal && network->loss_kind == QS_LOSS_T60;
+    return network->mix_kind != QS_MIX_ROWS && network->loss_kind == QS_LOSS_T60;
 }
 
 static double known_decay_ms(const qs_network *network, double hz)

@@ -4,7 +4,8 @@
 
 #include "late/curve.h"
 
-enum { QS_MAX_SHELVES = QS_MAX_BANDS - 1 };
+/* With room to run them in twos or threes; a zeroed section changes nothing. */
+enum { QS_MAX_SHELVES = QS_MAX_BANDS + 1 };
 
 typedef struct {
     double rate_hz;

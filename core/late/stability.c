@@ -92,7 +92,7 @@ bool qs_network_check_stable(qs_network *network, qs_error *error)
 {
     double gains[QS_MAX_LINES];
     qs_network_largest_gains(network, gains);
-    if (network->orthogonal) {
+    if (network->mix_kind != QS_MIX_ROWS) {
         network->passive = network->has_margin = network->loss_kind == QS_LOSS_T60 || gains[0] < 1;
         return network->passive || refuse(error);
     }

@@ -30,7 +30,7 @@ qs_tail *qs_tail_new(const qs_network *network, int outlets, qs_simd_level simd,
     /* Butterflies that come into use need their length in frames to fill. */
     tail->handover = (qs_handover){.unheard_frames = 1 << QS_MAX_BUTTERFLIES,
                                    .fade_frames = (int)ceil(fade_ms * network->rate_hz / 1000)};
-    qs_placer_start(&tail->placer, network->rate_hz);
+    qs_placer_start(&tail->placer, network->rate_hz, simd);
     if (qs_tail_set(tail, network, error))
         return tail;
     qs_tail_free(tail);

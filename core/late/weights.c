@@ -69,7 +69,7 @@ void qs_weights_mix(qs_network *network, const qs_network_settings *settings)
 {
     int size = network->lines;
     qs_mix_kind kind = qs_network_mix_kind(settings);
-    network->orthogonal = kind != QS_MIX_ROWS;
+    network->mix_kind = kind;
     if (kind == QS_MIX_RANDOM) {
         random_orthogonal(network->mix, size, settings->mix_seed);
         return;

@@ -46,7 +46,8 @@ SCENE = ("box 4 3 2.5", "polygon 3 0 0 8 0 8 3 3.5 3 3.5 7 0 7", "open room.obj"
 NETWORK = ("samples 37 59 83 101", "delays 3.1 4.7 5.3 7.9", "mix householder", "mix random 4",
            "mix 0 1 0 0 0 0 1 0 0 0 0 1 1 0 0 0", "bands 250 4000, t60 900 300", "t60 400",
            "gains 0.9", "input 1 0 0 0", "output 0 0 1 1 0",
-           "bands 500, room 100 140 2.9, t60 600, late 20 0.5")
+           "bands 500, room 100 140 2.9, t60 600, late 20 0.5",
+           "diffuse 1", "diffuse auto", "late 700 0.1", "late off", "rate 44100", "input auto")
 
 ALL = [
     Subject("qreverb~", 2, 2, "seed 7",
