@@ -46,7 +46,7 @@ static void prepare(sounding_partial *sounding, qs_partial partial, double rate_
     sounding->frames_to_wait = (int)ceil(delay_frames - 1e-3); /* past the rounding of a float */
     double age = fmax(sounding->frames_to_wait - delay_frames, 0);
     sounding->state = amplitude * cexp(I * partial.phase) * qs_pole_power(pole, age);
-    sounding->final_energy = 1e-12 * energy(sounding);
+    sounding->final_energy = 1e-18 * energy(sounding);
     sounding->frame = 0;
     sounding->given = partial;
 }

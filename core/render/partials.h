@@ -1,4 +1,4 @@
-/* Decaying sines that start when they are added and end 120 dB down. */
+/* Decaying sines that start when they are added and end 180 dB down. */
 #ifndef QS_RENDER_PARTIALS_H
 #define QS_RENDER_PARTIALS_H
 

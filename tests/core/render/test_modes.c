@@ -203,11 +203,11 @@ TEST(partials_are_delayed_decaying_cosines)
     qs_mode_renderer *renderer = playing(&(qs_mode_set){1, RATE}, qs_simd_best());
     fill_input(0, 0);
     assert_true(
-        qs_mode_renderer_add_partial(renderer, &(qs_partial){1, 440, 0.5, 1, 100, 2.01}, &error));
+        qs_mode_renderer_add_partial(renderer, &(qs_partial){1, 440, 0.5, 1, 75, 2.01}, &error));
     run(renderer, 0, FRAMES, 37);
     for (int i = 0; i < FRAMES; i++) {
         double t = (i - 96.48) / RATE;
-        assert_near(right[i], (t >= 0) * 0.5 * pow(10, -30 * t) * cos(QS_TWO_PI * 440 * t + 1),
+        assert_near(right[i], (t >= 0) * 0.5 * pow(10, -40 * t) * cos(QS_TWO_PI * 440 * t + 1),
                     6e-7);
         assert_true(left[i] == 0);
     }
