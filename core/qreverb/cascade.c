@@ -8,6 +8,7 @@
 /* The cascade's gain below about 2 Hz is up to 110 dB, and every crossfade leaks a little there. So
  * a filter at the input is not enough: the offset is drained before it can grow. */
 #define BLOCKER_HZ 5.0
+#define BLOCKER_STEP (1.0F / 32)
 
 enum { SLOTS_PER_GROUP = QS_STATES_PER_GROUP * QS_QREVERB_MAX_SUBSTATES, CHUNKS_PER_SWEEP = 16 };
 
@@ -106,9 +107,10 @@ void qs_comb_cascade_clear(qs_comb_cascade *cascade)
         qs_comb_discard(&cascade->combs[i], &cascade->spare);
     cascade->count = 0;
     sweep(cascade);
-    memset(cascade->blockers, 0, (size_t)cascade->busy_groups * sizeof *cascade->blockers);
-    memset(cascade->blocker_busy, 0, sizeof cascade->blocker_busy);
-    cascade->busy_groups = 0;
+    memset(cascade->blockers, 0, (size_t)cascade->busy_blockers * sizeof *cascade->blockers);
+    memset(cascade->blocker_weights, 0, sizeof cascade->blocker_weights);
+    cascade->busy_blockers = 0;
+    cascade->has_run = false;
 }
 
 static qs_comb design(const qs_draw *draw, const qs_reflection *reflection, double gain_scale,
@@ -212,35 +214,38 @@ void qs_comb_cascade_end_fade(qs_comb_cascade *cascade)
     }
 }
 
-/* A blocker that is no longer needed runs on with no input until it has nothing left to take. */
-static void block_group(qs_comb_cascade *cascade, int group, bool needed, const qs_comb_pass *pass)
+/* Blockers come and go by small steps, and one that has gone runs on until it holds nothing. */
+static void steer_blockers(qs_comb_cascade *cascade, int wanted)
 {
-    qs_blocker *blocker = &cascade->blockers[group];
-    if (!needed && !cascade->blocker_busy[group])
-        return;
-    cascade->run_blocker(blocker, cascade->leak, needed, pass->input, pass->signal, pass->span);
-    bool idle = !needed && pass->span.to == QS_CHUNK && fabsf(blocker->offset[0]) < 1e-12F;
-    cascade->blocker_busy[group] = !idle;
-    if (idle)
-        memset(blocker, 0, sizeof *blocker);
+    float step = cascade->has_run ? BLOCKER_STEP : 1;
+    int count = QS_MAX(wanted, cascade->busy_blockers);
+    cascade->has_run = true;
+    cascade->busy_blockers = 0;
+    for (int group = 0; group < count; group++) {
+        float *weight = &cascade->blocker_weights[group];
+        *weight = (float)qs_clamp(group < wanted ? *weight + step : *weight - step, 0, 1);
+        if (*weight > 0 || fabsf(cascade->blockers[group].offset[0]) > 1e-12F)
+            cascade->busy_blockers = group + 1;
+        else
+            cascade->blockers[group] = (qs_blocker){0};
+    }
 }
 
 void qs_comb_cascade_run(qs_comb_cascade *cascade, const float *input, float *output, qs_span span,
                          const qs_crossfade *fade, bool block_offset)
 {
-    qs_comb_pass pass = {span,           input,         output, fade, &cascade->spare,
-                         cascade->combs, cascade->count};
+    qs_comb_pass pass = {span, input, output, fade, &cascade->spare, cascade->combs, cascade->count};
     memcpy(output + span.from, input + span.from, (size_t)(span.to - span.from) * sizeof *output);
-    int groups = QS_MAX(cascade->groups, cascade->busy_groups), start = 0;
-    cascade->busy_groups = 0;
-    for (int group = 0; group < groups; group++) {
+    if (span.from == 0)
+        steer_blockers(cascade, block_offset ? cascade->groups : 0);
+    for (int group = 0; group < QS_MAX(cascade->groups, cascade->busy_blockers); group++) {
         if (group < cascade->groups) {
+            int start = group ? cascade->group_end[group - 1] : 0;
             cascade->run_combs(cascade->combs + start, cascade->group_end[group] - start, &pass);
-            start = cascade->group_end[group];
         }
-        block_group(cascade, group, block_offset && group < cascade->groups, &pass);
-        if (cascade->blocker_busy[group])
-            cascade->busy_groups = group + 1;
+        if (group < cascade->busy_blockers)
+            cascade->run_blocker(&cascade->blockers[group], cascade->leak,
+                                 cascade->blocker_weights[group], input, output, span);
     }
     if (span.to == QS_CHUNK && cascade->closing_combs && --cascade->chunks_to_sweep == 0)
         sweep(cascade);

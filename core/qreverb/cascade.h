@@ -30,9 +30,9 @@ typedef struct {
 
     int groups, group_end[QS_MAX_GROUPS];
     qs_blocker blockers[QS_MAX_GROUPS];
-    bool blocker_busy[QS_MAX_GROUPS];
-    int busy_groups, closing_combs, chunks_to_sweep;
-    float leak;
+    float blocker_weights[QS_MAX_GROUPS], leak;
+    int busy_blockers, closing_combs, chunks_to_sweep;
+    bool has_run; /* since it was cleared */
 
     qs_combs_kernel *run_combs;
     qs_blocker_kernel *run_blocker;
