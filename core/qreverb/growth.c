@@ -9,7 +9,7 @@ static double pages_for_shape(const qs_shape *shape, double rate_hz)
 {
     double reflections = qs_expected_reflections(shape);
     double pages_each = qs_expected_delay_ms(shape) * rate_hz / (1000 * QS_PAGE_FRAMES);
-    return reflections * (pages_each * (1.3 + 3 / sqrt(shape->states)) + 3);
+    return reflections * (pages_each * (1.2 + 3 / sqrt(shape->states)) + 2);
 }
 
 bool qs_qreverb_check_memory(const qs_qreverb_settings *settings, double rate_hz, qs_error *error)

@@ -44,41 +44,73 @@ static float peak_of(const float *samples, int count)
     return peak;
 }
 
-/* What enters the combs. The level is matched here, not at the output, so that a change of level
- * never touches a tail that is already ringing. */
-static void condition(const qs_qreverb *reverb, qs_qreverb_channel *channel,
-                      const span_gains *gains, const float *gated, float *feed, qs_span span)
+static void remove_subsonics(const qs_qreverb *reverb, qs_qreverb_channel *channel, float *feed,
+                             qs_span span)
 {
-    memcpy(feed + span.from, gated + span.from, (size_t)(span.to - span.from) * sizeof *feed);
     for (int pole = 0; pole < QS_INPUT_POLES; pole++)
         channel->cascade.run_blocker(&channel->input_poles[pole], reverb->input_leak, 1, NULL, feed,
                                      span);
-    float before = channel->old_wet_gain, after = channel->wet_gain, steady = 1 / after;
-    for (int i = span.from; i < span.to; i++) {
-        float level =
-            reverb->fading ? 1 / (after + (before - after) * reverb->fade.out[i]) : steady;
-        feed[i] = (1 - gains->raw[i]) * level * feed[i] + gains->raw[i] * gated[i];
-    }
 }
 
-static void process_channel(qs_qreverb *reverb, qs_qreverb_channel *channel,
-                            const span_gains *gains, const float *input, float *output,
-                            qs_span span)
+/* Passes a sample unless it, or the cascade's output that it came from, has overflowed. */
+static inline float guard(float sample, float whole, int *overflows)
+{
+    bool sound = fabsf(sample) + fabsf(whole) < OVERFLOW_LEVEL;
+    *overflows += !sound;
+    return sound ? sample : 0;
+}
+
+/* The level is matched before the combs, not after, so that a change of level never touches a tail
+ * that is already ringing. Returns the number of overflows. */
+static int process_moving(const qs_qreverb *reverb, qs_qreverb_channel *channel,
+                          const span_gains *gains, const float *input, float *output, qs_span span)
 {
     float gated[QS_CHUNK], feed[QS_CHUNK], whole[QS_CHUNK];
     for (int i = span.from; i < span.to; i++)
-        gated[i] = gains->input[i] * input[i - span.from];
-    condition(reverb, channel, gains, gated, feed, span);
+        feed[i] = gated[i] = gains->input[i] * input[i - span.from];
+    remove_subsonics(reverb, channel, feed, span);
+    float before = reverb->fading ? channel->old_wet_gain : channel->wet_gain;
+    float after = channel->wet_gain;
+    for (int i = span.from; i < span.to; i++) {
+        float level = 1 / (after + (before - after) * reverb->fade.out[i]);
+        feed[i] = (1 - gains->raw[i]) * level * feed[i] + gains->raw[i] * gated[i];
+    }
     qs_comb_cascade_run(&channel->cascade, feed, whole, span, &reverb->fade, !reverb->settings.raw);
     int overflows = 0;
     for (int i = span.from; i < span.to; i++) {
         float mix = gains->dry[i] * gated[i] + gains->wet[i] * (whole[i] - feed[i]);
         float sample = gains->output[i] * ((1 - gains->raw[i]) * mix + gains->raw[i] * whole[i]);
-        bool sound = fabsf(sample) + fabsf(whole[i]) < OVERFLOW_LEVEL;
-        output[i - span.from] = sound ? sample : 0;
-        overflows += !sound;
+        output[i - span.from] = guard(sample, whole[i], &overflows);
     }
-    reverb->overflowed |= overflows > 0;
+    return overflows;
+}
+
+static bool is_at_rest(const qs_qreverb *reverb)
+{
+    return !(reverb->fading || reverb->released || reverb->settings.raw ||
+             qs_ramp_moving(&reverb->wet) || qs_ramp_moving(&reverb->dry) ||
+             qs_ramp_moving(&reverb->raw) || qs_ramp_moving(&reverb->input_gate) ||
+             qs_ramp_moving(&reverb->output_gate));
+}
+
+/* The same samples as process_moving, for less. */
+static int process_at_rest(const qs_qreverb *reverb, qs_qreverb_channel *channel,
+                           const float *input, float *output, qs_span span)
+{
+    float feed[QS_CHUNK], whole[QS_CHUNK];
+    float level = 1 / channel->wet_gain;
+    float wet = (float)reverb->wet.target, dry = (float)reverb->dry.target;
+    memcpy(feed + span.from, input, (size_t)(span.to - span.from) * sizeof *feed);
+    remove_subsonics(reverb, channel, feed, span);
+    for (int i = span.from; i < span.to; i++)
+        feed[i] *= level;
+    qs_comb_cascade_run(&channel->cascade, feed, whole, span, &reverb->fade, true);
+    int overflows = 0;
+    for (int i = span.from; i < span.to; i++) {
+        float mix = dry * input[i - span.from] + wet * (whole[i] - feed[i]);
+        output[i - span.from] = guard(mix, whole[i], &overflows);
+    }
+    return overflows;
 }
 
 void qs_qreverb_process(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
@@ -91,13 +123,18 @@ void qs_qreverb_process(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
         int count = QS_MIN(frames - done, QS_CHUNK - reverb->position);
         qs_span span = {reverb->position, reverb->position + count};
         bool open = qs_ramp_moving(&reverb->input_gate) || !reverb->released;
+        bool at_rest = is_at_rest(reverb);
         span_gains gains;
-        fill_gains(reverb, &gains, span);
+        if (!at_rest)
+            fill_gains(reverb, &gains, span);
         for (qs_side side = 0; side < QS_SIDES; side++) {
-            float peak = peak_of(inputs[side] + done, count);
+            qs_qreverb_channel *channel = &reverb->channels[side];
+            const float *input = inputs[side] + done;
+            float *output = outputs[side] + done, peak = peak_of(input, count);
             reverb->input_peak = QS_MAX(reverb->input_peak, peak);
-            process_channel(reverb, &reverb->channels[side], &gains, inputs[side] + done,
-                            outputs[side] + done, span);
+            if (at_rest ? process_at_rest(reverb, channel, input, output, span)
+                        : process_moving(reverb, channel, &gains, input, output, span))
+                reverb->overflowed = true;
         }
         reverb->untouched &= !(open && reverb->input_peak > 0);
         reverb->position = span.to % QS_CHUNK;

@@ -8,7 +8,7 @@
 #define SHAPE_INTERVAL_MS 64.0
 
 static const double fade_ms[] = {
-    [QS_CHANGE_SHAPE] = 24, [QS_CHANGE_DRAW] = 10, [QS_CHANGE_ONSET] = 2.5};
+    [QS_CHANGE_SHAPE] = 18, [QS_CHANGE_DRAW] = 10, [QS_CHANGE_ONSET] = 2.5};
 
 static int chunks_in(const qs_qreverb *reverb, double ms)
 {

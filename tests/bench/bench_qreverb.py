@@ -1,5 +1,8 @@
 """qreverb~ beside a vanilla patch of the same combs."""
-from harness import ask
+import mmap
+from pathlib import Path
+
+from harness import Patch, ask
 from harness.timing import heading, measure, row, target
 
 # A draw of average size: see the figures printed first.
@@ -34,6 +37,17 @@ def reverb(flags="", every_ms=0, message=None):
     return build
 
 
+def resident_mb(build):
+    """Pd's resident memory after the patch has played."""
+    patch = Patch()
+    build(patch)
+    reader = patch.add("file handle")
+    patch.send(reader, "open /proc/self/statm, 100", 1000 * SECONDS)
+    patch.listen(reader)
+    fields = bytes(map(int, patch.run(SECONDS + 0.1).values("list")[0])).split()
+    return int(fields[1]) * mmap.PAGESIZE / 1e6
+
+
 def main():
     taps = ask(REVERB, "taps", outlets=[2]).values("tap")
     heading("qreverb~, Medium stereo")
@@ -45,6 +59,10 @@ def main():
     row("qreverb~", still.frame_ns, "ns per frame")
     target("speed over the vanilla patch", baseline.frame_ns / still.frame_ns, 5, 10)
     row("worst block", still.worst_block_us, "us")
+    if Path("/proc/self/statm").exists():
+        banged = reverb("", 250, lambda step: "bang")
+        target("resident memory, with a bang every 250 ms",
+               resident_mb(banged) - resident_mb(noise), 32, at_most=True, unit="MB")
 
     cases = {
         "evolve 10000": reverb("-evolve 10000"),
