@@ -30,7 +30,7 @@ qs_slab *qs_slab_new(size_t pages, size_t earlier_pages, qs_error *error)
     slab->pages = qs_alloc(pages, sizeof *slab->pages, error);
     if (slab->pages)
         slab->tables = qs_alloc(2 * (size_t)slab->capacity, sizeof *slab->tables, error);
-    if (!slab->tables) {
+    if (!slab->pages || !slab->tables) {
         qs_slab_free(slab);
         return NULL;
     }

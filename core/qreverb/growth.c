@@ -3,8 +3,8 @@
 
 #include "base/numbers.h"
 
-/* Enough for any likely draw of this shape while a slider moves: overlapping crossfades hold up to
- * a third more than still combs, and draws vary less the more states they have. */
+/* Enough for any likely draw of this shape, with room for overlapping crossfades and part-filled
+ * pages. Draws vary less the more states they have. */
 static double pages_for_shape(const qs_shape *shape, double rate_hz)
 {
     double reflections = qs_expected_reflections(shape);

@@ -23,6 +23,7 @@ typedef enum { QS_CHANGE_NONE, QS_CHANGE_SHAPE, QS_CHANGE_DRAW, QS_CHANGE_ONSET 
 
 /* No counter here grows with time: each counts down, or round a chunk. */
 struct qs_qreverb {
+    qs_qreverb_channel channels[QS_SIDES];
     qs_qreverb_settings settings;
     double rate_hz, trigger_level;
     qs_simd_level simd;
@@ -46,7 +47,6 @@ struct qs_qreverb {
     int64_t release_frames_left, release_fade_frames;
 
     float input_leak;
-    qs_qreverb_channel channels[QS_SIDES];
 };
 
 /* Drops the tail, and has the combs rebuilt before the next frame. */

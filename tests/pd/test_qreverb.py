@@ -174,11 +174,13 @@ SWEEPS = {"states": (1, 80), "substates": (1, 8), "mean": (0, 400), "spread": (0
           "right mean": (0, 400), "evolve": (0, 300)}
 SWITCHES = [["bang"], ["raw 1", "raw 0"], ["topology taps", "topology cascade"],
             [f"preset {preset}" for preset in PRESETS], ["release", "resume"],
-            ["tail 0, fade 0, release", "bang"], ["seed 1", "draw 5"], ["trigger -40", "trigger off"]]
+            ["tail 0, fade 0, release", "bang"], ["seed 1", "draw 5"],
+            ["trigger -40", "trigger off"]]
 
 
 def tone(seconds):
-    return sine(220, seconds) * np.sin(np.pi / 2 * np.minimum(np.arange(at(seconds)) / 4800, 1)) ** 2
+    rise = np.minimum(np.arange(at(seconds)) / at(0.1), 1)
+    return sine(220, seconds) * np.sin(np.pi / 2 * rise) ** 2
 
 
 @pytest.mark.parametrize("name", SWEEPS)
@@ -229,7 +231,8 @@ def test_trigger_gives_each_hit_its_own_pattern():
 
 
 def test_evolve_redraws_the_states_in_turn_within_its_time():
-    result = replies(["threshold 0, evolve 7000, taps", (3600, "taps"), (7100, "taps")], seconds=7.2)
+    result = replies(["threshold 0, evolve 7000, taps", (3600, "taps"), (7100, "taps")],
+                     seconds=7.2)
     start, half, end = np.split(np.array(result.values("tap"))[:, 1], 3)
     assert np.sum(half != start) == pytest.approx(36, abs=2) and np.all(end != start)
 

@@ -1,5 +1,6 @@
 /* The reflections, against the figures in the script's guide. */
 #include "base/numbers.h"
+#include "qreverb/level.h"
 #include "qreverb/rig.h"
 
 static qs_draw draw;
@@ -30,7 +31,7 @@ static census take_census(void)
     return found;
 }
 
-TEST(presets_average_the_published_counts_and_the_expected_delay)
+TEST(presets_average_the_published_counts_and_need_no_restraint)
 {
     static const double published[PRESETS] = {48, 103, 157, 240};
     enum { DRAWS = 1500 };
@@ -40,6 +41,7 @@ TEST(presets_average_the_published_counts_and_the_expected_delay)
         for (int number = 0; number < DRAWS; number++) {
             start(&settings, QS_LEFT, number);
             census found = take_census();
+            assert_near(qs_level_of(&draw, QS_TOPOLOGY_CASCADE).restraint, 1, 0);
             count += found.count;
             delay_ms += found.delay_ms;
         }
@@ -116,7 +118,7 @@ TEST(delays_are_a_sample_or_more_and_gains_below_one)
     assert_between(found.greatest_gain, 0.9, 0.99);
 }
 
-RUN_TESTS(cmocka_unit_test(presets_average_the_published_counts_and_the_expected_delay),
+RUN_TESTS(cmocka_unit_test(presets_average_the_published_counts_and_need_no_restraint),
           cmocka_unit_test(a_state_follows_the_pseudocode),
           cmocka_unit_test(the_right_channel_has_the_scripts_constants_and_keeps_their_ratios),
           cmocka_unit_test(a_rising_threshold_splits_the_same_states_one_by_one),
