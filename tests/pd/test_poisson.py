@@ -187,7 +187,7 @@ def test_a_run_fades_in_and_out_and_says_when_it_has_stopped():
                    play("normalize 0, fade 300", 2, later=[(1200 - 32 / 3 + 0.1, "0")])):
         assert error_db(result.audio[0], expected) < -90
         assert not result.audio[:, 1501 * 48:].any()
-        assert [message.ms for message in result.messages("stopped")] == pytest.approx([1500], abs=4)
+        assert [each.ms for each in result.messages("stopped")] == pytest.approx([1500], abs=4)
 
 
 def test_it_is_silent_until_started_and_grains_ring_out_without_a_fade():

@@ -75,7 +75,8 @@ def test_one_cycle_in_an_array_plays_like_the_sine():
 @pytest.mark.parametrize("position, hz", [("0 0.3", 2000), ("0.7 1", 6000)])
 def test_position_and_root_choose_what_is_read_and_how_fast(position, hz):
     arrays = {"two": np.concatenate([sine(1000, 2), sine(3000, 2)])}
-    audio = with_arrays([(0, f"source two, range 0, root 50, position {position}, 1")], arrays).audio
+    messages = [(0, f"source two, range 0, root 50, position {position}, 1")]
+    audio = with_arrays(messages, arrays).audio
     power = np.abs(np.fft.rfft(audio[0] * np.hanning(RATE))) ** 2
     assert power[hz - 100:hz + 100].sum() > 0.9999 * power.sum()
 
