@@ -1,7 +1,5 @@
 #include "early/trail.h"
 
-#include <limits.h>
-
 #define NUDGE_SHARE 5e-7
 
 /* Walls of more pieces than this are searched through the geometry's tree. */
@@ -17,16 +15,17 @@ static bool near_bounds(const qs_bounds *bounds, qs_vec3 point, double margin)
 typedef struct {
     const qs_geometry *geometry;
     qs_vec3 point;
-    int plane, first_wall;
+    int plane, top_wall; /* -1 while there is none */
 } wall_query;
 
 static double note_piece(void *context, int piece, double reach)
 {
     wall_query *query = context;
     int wall = query->geometry->pieces[piece].wall;
-    if (wall < query->first_wall && query->geometry->walls[wall].plane == query->plane &&
+    if (query->geometry->walls[wall].plane == query->plane &&
+        (query->top_wall < 0 || qs_wall_covers(query->geometry, wall, query->top_wall)) &&
         qs_piece_contains(query->geometry, piece, query->point))
-        query->first_wall = wall;
+        query->top_wall = wall;
     return reach;
 }
 
@@ -35,7 +34,7 @@ bool qs_wall_holds(const qs_geometry *geometry, int index, qs_vec3 point)
     const qs_wall *wall = &geometry->walls[index];
     if (!near_bounds(&wall->bounds, point, geometry->tolerance_m))
         return false;
-    wall_query query = {geometry, point, wall->plane, INT_MAX};
+    wall_query query = {geometry, point, wall->plane, -1};
     bool alone = geometry->planes[wall->plane].first_wall == index && wall->next_on_plane < 0;
     if (alone && wall->piece_count <= FEW_PIECES) {
         for (int i = 0; i < wall->piece_count; i++)
@@ -43,7 +42,7 @@ bool qs_wall_holds(const qs_geometry *geometry, int index, qs_vec3 point)
     } else {
         qs_tree_walk(&geometry->tree, point, wall->normal, 0, note_piece, &query);
     }
-    return query.first_wall == index;
+    return query.top_wall == index;
 }
 
 bool qs_trail_reaches(const qs_trail *trail, const qs_rays *rays, qs_vec3 target)

@@ -59,7 +59,7 @@ static inline void qs_trail_extend(qs_trail *trail, const qs_geometry *geometry,
     trail->walls[trail->count++] = wall;
 }
 
-/* Whether a point of its plane is on the wall. Where walls overlap, only the first counts. */
+/* Whether a point of its plane is on the wall. Where walls overlap, only the top one counts. */
 bool qs_wall_holds(const qs_geometry *geometry, int wall, qs_vec3 point);
 
 /* Whether the sound arrives: each reflection falls on its wall and nothing blocks the way. */

@@ -54,7 +54,7 @@ def test_a_box_gives_the_lattice_of_images():
     size, source, receiver = np.array([[6, 4.5, 2.8], [1.1, 3.2, 0.9], [4.7, 1.4, 1.6]])
     result = early("box 6 4.5 2.8, source 1.1 3.2 0.9, receiver 4.7 1.4 1.6, bands 500 2000,"
                    "material all 0.36 0.75, attenuation 0 0.1, order 4, bang")
-    assert [m[0] for m in result.messages()] == ["bands", "begin"] + ["path"] * 129 + ["end", "done"]
+    assert [m[0] for m in result.messages()] == ["bands", "begin", *["path"] * 129, "end", "done"]
     expected = []
     for cell in map(np.array, itertools.product(range(-4, 5), repeat=3)):
         offset = cell * size + np.where(cell % 2, size - source, source) - receiver

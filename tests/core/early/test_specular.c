@@ -157,7 +157,10 @@ TEST(a_rug_on_the_floor_reflects_once)
     add_quad(r, (qs_vec3){0, 0, 0}, (qs_vec3){9, 0, 0}, (qs_vec3){0, 9, 0});
     qs_mesh_material(&r->mesh, "rug", NULL);
     add_quad(r, (qs_vec3){3, 3, 0}, (qs_vec3){2, 0, 0}, (qs_vec3){0, 2, 0});
-    assert_int_equal(trace_every_way(r, (qs_vec3){2, 4, 1}, (qs_vec3){6, 4, 1})->count, 2);
+    set_reflectivity(r, 1, 0.25);
+    const qs_path_set *set = trace_every_way(r, (qs_vec3){2, 4, 1}, (qs_vec3){6, 4, 1});
+    assert_int_equal(set->count, 2);
+    assert_near(qs_path_gain(set, &set->paths[1]), 0.25 / hypot(4, 2), 1e-12);
     room_free(r);
 }
 
