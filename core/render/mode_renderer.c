@@ -274,7 +274,7 @@ void qs_mode_renderer_process(qs_mode_renderer *renderer, const float *input, fl
     qs_float_mode saved = qs_flush_denormals();
     for (int at = 0; at < frames; at += QS_MODE_BLOCK) {
         int count = QS_MIN(frames - at, QS_MODE_BLOCK);
-        float *block_outputs[QS_MAX_CHANNELS];
+        float *block_outputs[QS_MAX_CHANNELS] = {0};
         for (int channel = 0; channel < renderer->channels; channel++)
             block_outputs[channel] =
                 memset(outputs[channel] + at, 0, sizeof(float) * (size_t)count);

@@ -52,7 +52,9 @@ def test_modes_ring_on_while_a_listener_moves():
 
 
 @pytest.mark.parametrize("layout, gains", [
-    ("layout mono", [1, 0, 0, 0]), ("layout ring 4", [0.5] * 4), ("layout ambisonic 1", [1, 0, 0, 0])
+    ("layout mono", [1, 0, 0, 0]),
+    ("layout ring 4", [0.5] * 4),
+    ("layout ambisonic 1", [1, 0, 0, 0]),
 ])
 def test_a_layout_spreads_a_set_of_one_channel(layout, gains):
     result = render("sphmodes~ -channels 4", [mode_set([[100, 100, 1, 0]]), layout, "bang"],

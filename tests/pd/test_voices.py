@@ -43,7 +43,8 @@ def test_a_voice_has_the_rooms_decay_and_energy(room):
     t60, _, late_energy, path_energy = room
     ratios = 1 + np.cumsum(np.random.default_rng(1).uniform(0.04, 0.08, 60))
     partials = " ".join(f"{ratio:.4f} 1" for ratio in ratios)
-    sound = play("sphvoice~", [f"decay 300, damping 0, partials {partials}, note 600 0.01"], 2).audio
+    messages = f"decay 300, damping 0, partials {partials}, note 600 0.01"
+    sound = play("sphvoice~", [messages], 2).audio
     dry_energy = 60 * 0.01 ** 2 / 2 * 0.3 / np.log(1e6) * RATE
     assert 10 * np.log10(np.sum(sound ** 2) / dry_energy / (late_energy + path_energy)) \
         == pytest.approx(0, abs=1)
