@@ -4,6 +4,10 @@
 
 enum { MAX_SEGMENTS = 4 * QS_MESH_MAX_TRIANGLES };
 
+/* How many points a side may pass close by, and how many more there may be in all. */
+#define USUAL_VISITS 40.0
+#define EXTRA_VISITS 5e6
+
 static bool add_segment(qs_tidy *tidy, int from, int to, int triangle)
 {
     if (tidy->segment_count == MAX_SEGMENTS)
@@ -69,6 +73,7 @@ typedef struct {
     double length_m;
     qs_ranked *found; /* sized by the distance left to the side's end */
     int found_count;
+    double visits, sides;
 } junction_finder;
 
 static bool index_loose_points(junction_finder *f)
@@ -99,6 +104,7 @@ static bool index_loose_points(junction_finder *f)
 static double note_if_on_side(void *context, int item, double reach)
 {
     junction_finder *f = context;
+    f->visits++;
     double tolerance_m = f->tidy->geometry->tolerance_m;
     qs_vec3 point = f->tidy->points[f->loose_points[item]];
     double along_m = qs_vec3_dot(qs_vec3_sub(point, f->start), f->direction);
@@ -116,6 +122,10 @@ static bool add_split_side(qs_tidy *tidy, junction_finder *f, qs_segment side)
     f->length_m = qs_vec3_length(span);
     f->found_count = 0;
     qs_tree_walk(&f->tree, f->start, f->direction, f->length_m, note_if_on_side, f);
+    if (f->visits > EXTRA_VISITS + USUAL_VISITS * ++f->sides)
+        return qs_fail(
+            tidy->error,
+            "the faces are too tangled: their sides run among too many other faces' corners");
     qs_rank(f->found, f->found_count);
     const int *own = tidy->triangles[side.triangle].points;
     for (int i = 0; i < f->found_count; i++) {

@@ -30,8 +30,7 @@ TEST(every_spelling_gives_the_same_table)
         "id,4000,what,125,1000,NRC\n7,0.5,old oak,0.1,0.25,0.3\n",
         "125,1000,4000\nold oak,0.1,0.25,0.5\n",
         "# name 125 Hz 1000 Hz 4000 Hz\nold oak 0.1 0.25 0.5\n",
-        "name  125  1000  4000\n----  ---  ----  ----\nold oak  0,1  0,25  0,5\nfrom a book of "
-        "mine\n",
+        "name  125  1000  4000\n---- --- ---- ----\nold oak  0,1 0,25 0,5\nfrom my own book\n",
         "| name | 125 | 1000 | 4000 |\n|---|---|---|---|\n| old oak | 0.1 | 0.25 | 0.5 |\n",
         "name,\xef\xbc\x91\xef\xbc\x92\xef\xbc\x95,1000,4000\n,Hz,Hz,Hz\nold oak,0.1,0.25,0.5\n",
         "My materials\nold oak,0.1,0.25,0.5\n",
