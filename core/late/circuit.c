@@ -12,7 +12,8 @@ static void set_loss(qs_circuit *circuit, const qs_network *network, const qs_cu
     qs_network_largest_gains(network, gains);
     qs_loss_corrections(network, tilt_db, factors);
     for (int line = 0; line < network->lines; line++) {
-        circuit->gains[line] = (float)(gains[line] < 1 ? fmin(gains[line], most_gain) : gains[line]);
+        circuit->gains[line] =
+            (float)(gains[line] < 1 ? fmin(gains[line], most_gain) : gains[line]);
         if (qs_curve_is_flat(&network->loss))
             continue;
         qs_shelves filter;

@@ -21,7 +21,8 @@ int qs_line_size(const qs_network_settings *settings)
     if (settings->lines_kind == QS_LINES_ROOM && mean_free_path_m > 0)
         size = round(steps_to(22 * sqrt(mean_free_path_m)));
     if (settings->loss_kind == QS_LOSS_T60) {
-        double most_ms = fmax(qs_curve_min(&settings->loss) / 5, qs_curve_max(&settings->loss) / 40);
+        double most_ms =
+            fmax(qs_curve_min(&settings->loss) / 5, qs_curve_max(&settings->loss) / 40);
         size = fmax(size, ceil(steps_to(most_ms + 1e-6)));
     }
     return (int)qs_clamp(size, 0, QS_LINE_SIZES - 1);

@@ -3,9 +3,9 @@
 enum { ROUNDS = 6, POINTS = 32 };
 
 static const double most_correction = 1.3;
-static const double most_contrast = 2.5; /* in loss, per octave */
+static const double most_contrast = 2.5;  /* in loss, per octave */
 static const double least_loss_db = 2e-4; /* more than single precision can undo */
-static const double deepest_db = 60;     /* below the least damped band, in one trip */
+static const double deepest_db = 60;      /* below the least damped band, in one trip */
 
 /* A band's decay as a sum of exponentials: the energy left after t trips is the sum of
  * weight * exp(-rate t). */

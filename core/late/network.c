@@ -10,8 +10,9 @@
 static const double least_log_gain = -230;
 
 /* A low band holds so few modes that its measured decay scatters by several per cent with the
- * taps. For each size of lines, this is the best of some thousand draws in that respect. */
-static const uint32_t tap_seeds[QS_LINE_SIZES] = {2499};
+ * taps. For the five longest sizes of lines, this is the best of some thousand draws in that
+ * respect. */
+static const uint32_t tap_seeds[QS_LINE_SIZES] = {2499, 331, 766, 755, 1755};
 
 static double log_gain_of_t60(const qs_network *network, double t60_ms)
 {

@@ -47,7 +47,7 @@ def decay_errors(response, t60_ms, rate=48000):
 
 
 def echo_density(response):
-    """Abel and Huang's measure over 20 ms, which is 1 for Gaussian noise, every 10 ms."""
+    """The share of samples beyond a deviation, over Gaussian noise's; over 20 ms, every 10."""
     windows = np.lib.stride_tricks.sliding_window_view(response, 960)[::480]
     outside = np.abs(windows) > windows.std(axis=1, keepdims=True)
     return outside.mean(axis=1) / special.erfc(2 ** -0.5)
