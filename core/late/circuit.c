@@ -11,6 +11,8 @@ static void set_loss(qs_circuit *circuit, const qs_network *network, const qs_cu
     double factors[QS_MAX_BANDS];
     qs_network_largest_gains(network, gains);
     qs_loss_corrections(network, tilt_db, factors);
+    for (int band = 0; band < network->loss.count; band++)
+        factors[band] *= network->trims[band];
     for (int line = 0; line < network->lines; line++) {
         circuit->gains[line] =
             (float)(gains[line] < 1 ? fmin(gains[line], most_gain) : gains[line]);

@@ -100,6 +100,20 @@ def test_a_survey_gives_its_onset_energy_and_decay(name):
     assert level_error < 0.8 and decay_error < 0.05
 
 
+def test_one_microphone_in_any_room_hears_its_decay():
+    random = np.random.default_rng(2)
+    errors = []
+    for middle_ms in np.geomspace(300, 2500, 12):
+        slopes = random.normal([0, -0.03, -0.03, -0.03, -0.08, -0.15, -0.35], 0.08)
+        t60 = np.round(middle_ms * np.exp(np.cumsum(slopes)))
+        response = respond(f"layout mono, room 1 1 {middle_ms / random.uniform(130, 300)}, "
+                           f"t60 {words(t60)}, late 20 {words(t60 / 1e4)}", t60.max() / 1000 + 0.05)
+        errors.append(np.abs(decay_errors(response[:1], t60)))
+        # Under half a second, the lowest octave is a few dozen cycles.
+        assert errors[-1][0] < (0.05 if t60[0] > 500 else 0.1) and errors[-1][1:].max() < 0.05
+    print("\n12 random rooms, worst T30 error per band:", np.max(errors, axis=0).round(3))
+
+
 @pytest.mark.parametrize("room", ["11000 4400 10", "105 142 2.96"])
 def test_the_tail_starts_dense_and_at_its_full_level(room):
     tail = respond(f"layout mono, room {room}, t60 1000, late 25 0.1", 0.4)[0, 1200:]
@@ -180,7 +194,7 @@ def test_a_walking_listener_keeps_the_level():
 def test_a_change_keeps_the_tail_and_clear_ends_it():
     plain = respond([], 0.6)
     changed = respond([(200, "room 1 1 5"), (500, "clear")], 0.6)
-    assert level_db(changed[:, 15000:23000]) == pytest.approx(level_db(plain[:, 15000:23000]), abs=2)
+    assert abs(level_db(changed[:, 15000:23000]) - level_db(plain[:, 15000:23000])) < 2
     assert not changed[:, 24100:].any()
 
 

@@ -1,6 +1,7 @@
 #include "base/random.h"
 #include "late/loss_filters.h"
 #include "late/tail.h"
+#include "late/trim.h"
 
 #include "networks.h"
 
@@ -234,7 +235,26 @@ TEST(a_failed_allocation_leaves_the_sound_as_it_was)
     qs_tail_free(tail);
 }
 
-RUN_TESTS(cmocka_unit_test(the_impulse_response_is_the_networks),
+TEST(a_trim_survives_failed_allocations_and_any_rate)
+{
+    start(2);
+    SET(t60, 140, 130, 120, 110, 100, 90, 80);
+    for (int rate_hz = 18000; rate_hz < 400000; rate_hz *= 4) {
+        build(rate_hz);
+        bool trimmed = false;
+        for (long successes = 0; !trimmed; successes++) {
+            assert_near(network.trims[1], 1, 0);
+            fail_allocation_after(successes);
+            trimmed = qs_network_trim(&network, NULL);
+        }
+        fail_allocation_after(-1);
+        assert_true(network.trims[1] != 1 && network.trims[6] == 1);
+        assert_between(network.trims[1], 0.85, 1.15);
+    }
+}
+
+RUN_TESTS(cmocka_unit_test(a_trim_survives_failed_allocations_and_any_rate),
+          cmocka_unit_test(the_impulse_response_is_the_networks),
           cmocka_unit_test(the_loss_filter_has_the_shape_it_was_designed_with),
           cmocka_unit_test(no_curve_makes_a_loss_filter_amplify),
           cmocka_unit_test(changes_are_smooth_and_the_same_at_any_block_size),
