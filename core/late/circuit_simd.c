@@ -137,7 +137,7 @@ void QS_SIMD(qs_circuit_run)(qs_circuit *circuit, const qs_history *lines, const
 {
     static const float silence[QS_CHUNK];
     const float *sources[QS_MAX_LINES];
-    for (int line = 0; line < (circuit->lines + GROUP - 1) / GROUP * GROUP; line++)
+    for (int line = 0; line < QS_MAX_LINES; line++)
         sources[line] =
             line < circuit->lines ? qs_history_read(&lines[line], circuit->delays[line]) : silence;
     for (int first = 0; first < circuit->lines && circuit->shelf_count; first += GROUP)
