@@ -59,9 +59,8 @@ QS_INLINE void marginals_to_state(const place *at, int qubits, qs_vd *state)
     state[0] = at->circuit->gain * qs_vd_sqrt(smallest[last]);
     qs_vd left_over = 1 - state[0] * state[0];
     UNROLLED
-    for (int i = 1; i < last; i++) {
+    for (int i = 1; i < last; i++)
         state[i] = root(smallest[last ^ i] - largest[i]);
-    }
     state[last] = root(left_over - (largest[last] - smallest[last]));
 }
 
@@ -75,52 +74,55 @@ QS_INLINE void amplitudes_to_state(const place *at, int size, qs_vd *state)
     }
     qs_vd scale = 1 / qs_vd_sqrt(total);
     UNROLLED
-    for (int i = 0; i < size; i++) {
+    for (int i = 0; i < size; i++)
         state[i] *= scale;
-    }
 }
 
-QS_INLINE qs_vd row_times(const double *row, const qs_vd *state, int size)
+/* Eight rows go together, so that no sum waits for its own last term. */
+QS_INLINE void multiply(const double (*matrix)[LINES], const qs_vd *state, int size, qs_vd *product)
 {
-    qs_vd sum = row[0] * state[0];
-    UNROLLED
-    for (int i = 1; i < size; i++) {
-        sum += row[i] * state[i];
+    int rows = size < 8 ? size : 8;
+    for (int first = 0; first < size; first += rows) {
+        qs_vd sums[8];
+        UNROLLED
+        for (int row = 0; row < rows; row++)
+            sums[row] = matrix[first + row][0] * state[0];
+        PARTLY_UNROLLED
+        for (int column = 1; column < size; column++) {
+            UNROLLED
+            for (int row = 0; row < rows; row++)
+                sums[row] += matrix[first + row][column] * state[column];
+        }
+        UNROLLED
+        for (int row = 0; row < rows; row++)
+            product[first + row] = sums[row];
     }
-    return sum;
 }
 
 /* The probabilities of the gate times a real state. */
 QS_INLINE void evolve(const qs_qfdn_gate *gate, const qs_vd *state, int size, qs_vd *probabilities)
 {
-    PARTLY_UNROLLED
-    for (int row = 0; row < size; row++) {
-        qs_vd re = row_times(gate->re[row], state, size);
-        probabilities[row] = re * re;
-    }
-    if (gate->is_complex)
-        PARTLY_UNROLLED
-    for (int row = 0; row < size; row++) {
-        qs_vd im = row_times(gate->im[row], state, size);
-        probabilities[row] += im * im;
-    }
+    qs_vd part[LINES];
+    multiply(gate->re, state, size, part);
+    UNROLLED
+    for (int i = 0; i < size; i++)
+        probabilities[i] = part[i] * part[i];
+    if (!gate->is_complex)
+        return;
+    multiply(gate->im, state, size, part);
+    UNROLLED
+    for (int i = 0; i < size; i++)
+        probabilities[i] += part[i] * part[i];
 }
 
 QS_INLINE void evolve_complex(const qs_qfdn_gate *gate, qs_vd *re, qs_vd *im, int size)
 {
-    qs_vd new_re[LINES];
-    qs_vd new_im[LINES];
-    for (int row = 0; row < size; row++) {
-        new_re[row] = row_times(gate->re[row], re, size);
-        new_im[row] = row_times(gate->re[row], im, size);
-        if (gate->is_complex) {
-            new_re[row] -= row_times(gate->im[row], im, size);
-            new_im[row] += row_times(gate->im[row], re, size);
-        }
-    }
-    for (int row = 0; row < size; row++) {
-        re[row] = new_re[row];
-        im[row] = new_im[row];
+    qs_vd parts[4][LINES];
+    for (int i = 0; i < (gate->is_complex ? 4 : 2); i++)
+        multiply(i < 2 ? gate->re : gate->im, i % 2 ? im : re, size, parts[i]);
+    for (int i = 0; i < size; i++) {
+        re[i] = gate->is_complex ? parts[0][i] - parts[3][i] : parts[0][i];
+        im[i] = gate->is_complex ? parts[1][i] + parts[2][i] : parts[1][i];
     }
 }
 
@@ -150,9 +152,8 @@ QS_INLINE void join_by_sum(const place *at, qs_vd first, int size, qs_vd *probab
     qs_vd other = (1 - first) * ((1 - feedback) * (1.0 / (size - 1)));
     observe(at, probabilities, size);
     UNROLLED
-    for (int i = 0; i < size; i++) {
+    for (int i = 0; i < size; i++)
         probabilities[i] = feedback * probabilities[i] + (i == 0 ? (1 - feedback) * first : other);
-    }
 }
 
 QS_INLINE void join_by_cnot(const place *at, const qs_vd *state, qs_vd u, int size,
@@ -163,15 +164,13 @@ QS_INLINE void join_by_cnot(const place *at, const qs_vd *state, qs_vd u, int si
     for (int top = 0; top < 2; top++) {
         qs_vd joint[LINES];
         UNROLLED
-        for (int i = 0; i < size; i++) {
+        for (int i = 0; i < size; i++)
             joint[i] = state[(top * size + i) / 2] * input[i & 1];
-        }
         evolve(&at->circuit->gate, joint, size, halves[top]);
     }
     UNROLLED
-    for (int i = 0; i < size; i++) {
+    for (int i = 0; i < size; i++)
         probabilities[i] = halves[0][i] + halves[1][i ^ 1];
-    }
     observe(at, probabilities, size);
     qs_vd total = qs_vd_splat(QS_QFDN_TINY);
     UNROLLED
@@ -181,9 +180,8 @@ QS_INLINE void join_by_cnot(const place *at, const qs_vd *state, qs_vd u, int si
     }
     qs_vd scale = 1 / total;
     UNROLLED
-    for (int i = 0; i < size; i++) {
+    for (int i = 0; i < size; i++)
         probabilities[i] *= scale;
-    }
 }
 
 QS_INLINE qs_vd marginal(const qs_vd *probabilities, int size, int qubit)
@@ -210,9 +208,8 @@ QS_INLINE void step_real(const place *at, qs_qfdn_structure structure, int qubit
     if (at->raw) {
         qs_vd zero = qs_vd_splat(0);
         UNROLLED
-        for (int i = 0; i < size; i += 2) {
+        for (int i = 0; i < size; i += 2)
             zero += state[i] * state[i];
-        }
         qs_vd_store(at->raw + at->frame, structure == QS_QFDN_COMB ? zero : qs_vd_sqrt(zero));
     }
     if (structure != QS_QFDN_COMB && at->circuit->join == QS_QFDN_CNOT) {

@@ -9,6 +9,9 @@ static const double gain_time_s = 0.01;
 /* A note on a resonance may come out this many times the input's peak, and no more. */
 static const double headroom = 2;
 
+/* The envelope falls towards minus this, and so arrives at 0. */
+static const double envelope_floor = 1e-6;
+
 static const double negligible = 1e-9;
 
 void qs_qfdn_level_init(qs_qfdn_level *level, double rate_hz)
@@ -20,13 +23,31 @@ void qs_qfdn_level_init(qs_qfdn_level *level, double rate_hz)
                              .gain_pace = 1 - exp(-tick_s / gain_time_s)};
 }
 
+double qs_qfdn_level_envelope(const qs_qfdn_level *level)
+{
+    return level->held * level->falls[level->phase];
+}
+
+void qs_qfdn_level_set_release(qs_qfdn_level *level, double release)
+{
+    double envelope = qs_qfdn_level_envelope(level);
+    for (int i = 0; i < QS_QFDN_TICK + QS_MAX_LANES; i++) {
+        level->falls[i] = i == 0 ? 1 : level->falls[i - 1] * release;
+        level->rises[i] = 1 / level->falls[i];
+    }
+    level->held = envelope * level->rises[level->phase];
+}
+
 static double unless_negligible(double value)
 {
     return fabs(value) < negligible ? 0 : value;
 }
 
-void qs_qfdn_level_tick(qs_qfdn_level *level)
+static void tick(qs_qfdn_level *level)
 {
+    double fallen = (level->held + envelope_floor) * level->falls[QS_QFDN_TICK] - envelope_floor;
+    level->held = level->held > 0 && fallen > 0 ? fallen : 0;
+    level->input_peak = QS_MAX(level->input_peak, level->held);
     double ceiling = headroom * level->input_peak;
     double wanted = level->output_peak > ceiling ? ceiling / level->output_peak : 1;
     level->gain += level->gain_step * QS_QFDN_TICK;
@@ -34,7 +55,14 @@ void qs_qfdn_level_tick(qs_qfdn_level *level)
     level->earlier_peak = level->input_peak;
     level->input_peak *= level->peak_release;
     level->output_peak *= level->peak_release;
-    if (level->envelope == 0)
+    if (level->held == 0)
         for (int side = 0; side < 2; side++)
             level->offset[side] = unless_negligible(level->offset[side]);
+}
+
+void qs_qfdn_level_advance(qs_qfdn_level *level, int frames)
+{
+    level->phase = (level->phase + frames) % QS_QFDN_TICK;
+    if (level->phase == 0)
+        tick(level);
 }

@@ -8,8 +8,11 @@
 /* The output gain is revised once in each tick of this many frames. No chunk crosses a tick. */
 enum { QS_QFDN_TICK = QS_QFDN_CHUNK };
 
+/* Within a tick the envelope is `held` times `falls`, so following it needs no recursion. */
 typedef struct {
-    double envelope;
+    int phase; /* frames of this tick that are done */
+    double held;
+    double falls[QS_QFDN_TICK + QS_MAX_LANES], rises[QS_QFDN_TICK + QS_MAX_LANES];
     double offset[2], offset_pole;
     double input_peak, output_peak; /* both fall slowly */
     double peak_release;
@@ -19,18 +22,22 @@ typedef struct {
 
 void qs_qfdn_level_init(qs_qfdn_level *level, double rate_hz);
 
-/* Ends a tick. */
-void qs_qfdn_level_tick(qs_qfdn_level *level);
+/* The envelope's factor for each frame; from 0.5 to 1. */
+void qs_qfdn_level_set_release(qs_qfdn_level *level, double release);
+
+double qs_qfdn_level_envelope(const qs_qfdn_level *level);
+
+/* Ends a chunk. */
+void qs_qfdn_level_advance(qs_qfdn_level *level, int frames);
 
 /* Fills the feed from its number of frames of input, which is clipped to [-1, 1]. The envelope is
- * never below the input; it falls by `release` each frame, and reaches exactly 0 near -120 dB. */
-typedef void qs_qfdn_follower(qs_qfdn_level *level, const float *input, double release,
-                              qs_qfdn_feed *feed);
+ * never below the input, and reaches exactly 0 near -120 dB. */
+typedef void qs_qfdn_follower(qs_qfdn_level *level, const float *input, qs_qfdn_feed *feed);
 QS_SIMD_DECLARE(qs_qfdn_follower, qs_qfdn_follow);
 
-/* Turns the pass's readings into audio, from frame `phase` of a tick. Writes whole vectors. */
+/* Turns the pass's readings into audio. Writes whole vectors. */
 typedef void qs_qfdn_finisher(qs_qfdn_level *level, const qs_qfdn_feed *feed, qs_qfdn_pass *pass,
-                              int phase, float *left, float *right);
+                              float *left, float *right);
 QS_SIMD_DECLARE(qs_qfdn_finisher, qs_qfdn_finish);
 
 #endif

@@ -3,9 +3,6 @@
 #include "base/numbers.h"
 #include "base/vector.h"
 
-/* The envelope falls towards minus this, and so arrives at 0. */
-static const double envelope_floor = 1e-6;
-
 /* Far below any float, so that it changes no quotient but that of silence. */
 static const double least_envelope = 1e-60;
 
@@ -31,32 +28,50 @@ QS_INLINE double largest_lane(qs_vd values)
     return largest;
 }
 
-void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, double release,
-                             qs_qfdn_feed *feed)
+/* Leaves the clipped input in `relative`, and in `envelope` what each frame needs `held` to be.
+ * Returns the largest such need. */
+static double measure_input(qs_qfdn_level *level, const float *input, qs_qfdn_feed *feed)
 {
     int frames = feed->frames;
+    const double *rises = level->rises + level->phase;
+    qs_vd peak = qs_vd_splat(level->input_peak);
+    qs_vd most = qs_vd_splat(0);
     for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
         qs_vd x = clip(qs_vd_load_floats(input + i), qs_vd_splat(1));
+        qs_vd size = within(qs_vd_abs(x), i, frames);
+        qs_vd need = size * qs_vd_load(rises + i);
         qs_vd_store(feed->relative + i, x);
-        qs_vd_store(feed->envelope + i, qs_vd_abs(x));
-    }
-    double fall = envelope_floor * (1 - release);
-    double envelope = level->envelope;
-    for (int i = 0; i < frames; i++) {
-        envelope = envelope * release - fall;
-        envelope = QS_MAX(envelope, feed->envelope[i]);
-        feed->envelope[i] = envelope;
-    }
-    level->envelope = envelope;
-    qs_vd peak = qs_vd_splat(level->input_peak);
-    for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
-        qs_vd envelopes = qs_vd_load(feed->envelope + i);
-        qs_vd inverse = 1 / (envelopes + least_envelope);
-        qs_vd_store(feed->inverse + i, inverse);
-        qs_vd_store(feed->relative + i, qs_vd_load(feed->relative + i) * inverse);
-        peak = qs_vd_max(peak, within(envelopes, i, frames));
+        qs_vd_store(feed->envelope + i, need);
+        peak = qs_vd_max(peak, size);
+        most = qs_vd_max(most, need);
     }
     level->input_peak = largest_lane(peak);
+    return largest_lane(most);
+}
+
+void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, qs_qfdn_feed *feed)
+{
+    int frames = feed->frames;
+    const double *falls = level->falls + level->phase;
+    const double *rises = level->rises + level->phase;
+    double held = level->held;
+    bool is_rising = measure_input(level, input, feed) > held;
+    for (int i = 0; is_rising && i < frames; i++)
+        feed->envelope[i] = held = QS_MAX(held, feed->envelope[i]);
+    level->held = held;
+
+    qs_vd helds = qs_vd_splat(held);
+    qs_vd over_helds = 1 / (helds + least_envelope);
+    for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
+        if (is_rising) {
+            helds = qs_vd_load(feed->envelope + i);
+            over_helds = 1 / (helds + least_envelope);
+        }
+        qs_vd inverse = over_helds * qs_vd_load(rises + i);
+        qs_vd_store(feed->envelope + i, helds * qs_vd_load(falls + i));
+        qs_vd_store(feed->inverse + i, inverse);
+        qs_vd_store(feed->relative + i, qs_vd_load(feed->relative + i) * inverse);
+    }
 }
 
 /* A one-pole highpass on both readings. */
@@ -76,11 +91,12 @@ static void remove_offset(qs_qfdn_level *level, qs_qfdn_pass *pass, int frames)
 }
 
 void QS_SIMD(qs_qfdn_finish)(qs_qfdn_level *level, const qs_qfdn_feed *feed, qs_qfdn_pass *pass,
-                             int phase, float *left, float *right)
+                             float *left, float *right)
 {
     int frames = feed->frames;
     remove_offset(level, pass, frames);
     qs_vd earlier_peak = qs_vd_splat(level->earlier_peak);
+    int phase = level->phase;
     double gain = level->gain;
     double gain_step = level->gain_step;
     qs_vd peak = qs_vd_splat(level->output_peak);

@@ -20,7 +20,7 @@ struct qs_qfdn_network {
     qs_qfdn_tuning tunings[2];
     qs_qfdn_tuning *tuning, *old_tuning;
     int fade_frames, fade_left;
-    int tick_phase;
+
     int frames_to_empty, longest_line;
 
     double rate_hz;
@@ -127,13 +127,14 @@ static void take_new_settings(qs_qfdn_network *network)
     network->old_tuning = network->tuning;
     network->tuning = spare;
     network->fade_left = qs_qfdn_network_is_empty(network) ? 0 : network->fade_frames;
+    qs_qfdn_level_set_release(&network->level, spare->release);
     network->stream++;
     network->is_stale = false;
 }
 
 static int chunk_frames(const qs_qfdn_network *network, int wanted)
 {
-    int frames = QS_MIN(wanted, QS_QFDN_TICK - network->tick_phase);
+    int frames = QS_MIN(wanted, QS_QFDN_TICK - network->level.phase);
     frames = QS_MIN(frames, network->tuning->max_frames);
     if (network->fade_left > 0)
         frames = QS_MIN(frames, QS_MIN(network->fade_left, network->old_tuning->max_frames));
@@ -179,7 +180,7 @@ static void process_chunk(qs_qfdn_network *network, const float *input, float *l
     if (raw)
         feed_raw(&network->feed, input);
     else
-        network->follow(&network->level, input, network->tuning->release, &network->feed);
+        network->follow(&network->level, input, &network->feed);
     count_silence(network);
     qs_qfdn_loop_pass(&network->loop, network->tuning, &network->feed, &network->pass);
     if (network->fade_left > 0)
@@ -189,8 +190,7 @@ static void process_chunk(qs_qfdn_network *network, const float *input, float *l
         for (int i = 0; i < frames; i++)
             left[i] = right[i] = (float)network->pass.left[i];
     else
-        network->finish(&network->level, &network->feed, &network->pass, network->tick_phase, left,
-                        right);
+        network->finish(&network->level, &network->feed, &network->pass, left, right);
 }
 
 void qs_qfdn_network_process(qs_qfdn_network *network, const float *input, float *left,
@@ -201,9 +201,7 @@ void qs_qfdn_network_process(qs_qfdn_network *network, const float *input, float
             take_new_settings(network);
         network->feed.frames = chunk_frames(network, frames - done);
         process_chunk(network, input + done, left + done, right + done);
-        network->tick_phase = (network->tick_phase + network->feed.frames) % QS_QFDN_TICK;
-        if (network->tick_phase == 0)
-            qs_qfdn_level_tick(&network->level);
+        qs_qfdn_level_advance(&network->level, network->feed.frames);
     }
 }
 
@@ -217,7 +215,8 @@ void qs_qfdn_network_state(qs_qfdn_network *network, qs_qfdn_viewpoint viewpoint
         tuning = network->old_tuning;
     }
     double *cells = network->pass.next.cells;
-    qs_qfdn_loop_peek(&network->loop, tuning, tuning->raw ? 1 : network->level.envelope, cells);
+    qs_qfdn_loop_peek(&network->loop, tuning,
+                      tuning->raw ? 1 : qs_qfdn_level_envelope(&network->level), cells);
     qs_qfdn_describe(&tuning->circuit, cells, viewpoint, &network->display_random,
                      network->loop.working, state);
 }

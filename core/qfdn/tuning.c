@@ -115,7 +115,8 @@ void qs_qfdn_tuning_build(qs_qfdn_tuning *tuning, const qs_qfdn_settings *settin
     tuning->raw = settings->raw;
     tuning->drive = qs_qfdn_drive(settings);
     tuning->level = 1;
-    tuning->release = fades ? exp(-QS_LN_1000 * 1000 / (settings->ring_ms * rate_hz)) : 1;
+    tuning->release =
+        fades ? fmax(exp(-QS_LN_1000 * 1000 / (settings->ring_ms * rate_hz)), 0.5) : 1;
     tuning->max_frames = 1;
     if (!qs_qfdn_has_register(settings->structure))
         place_taps(tuning, settings, rate_hz);
