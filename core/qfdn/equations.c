@@ -26,9 +26,9 @@ static void marginals_to_state(const qs_qfdn_circuit *circuit, const double *mar
     for (int i = 0; i < last; i++)
         state[i] = 0;
     for (int basis = 0; basis != last;) {
-        int next = -1;
-        for (int qubit = 0; qubit < circuit->qubits; qubit++)
-            if (!(basis >> qubit & 1) && (next < 0 || marginals[qubit] < marginals[next]))
+        int next = 0;
+        for (int qubit = 1; qubit < circuit->qubits; qubit++)
+            if (!(basis >> qubit & 1) && (basis >> next & 1 || marginals[qubit] < marginals[next]))
                 next = qubit;
         double marginal = qs_clamp(marginals[next], 0, 1);
         state[basis] = root(marginal - reached) * (basis == 0 ? circuit->gain : 1);

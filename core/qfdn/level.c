@@ -7,7 +7,7 @@ static const double peak_release_s = 2;
 static const double gain_time_s = 0.01;
 
 /* A note on a resonance may come out this many times the input's peak, and no more. */
-static const double headroom = 2;
+static const double headroom = 1.5;
 
 /* The envelope falls towards minus this, and so arrives at 0. */
 static const double envelope_floor = 1e-6;

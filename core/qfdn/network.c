@@ -118,6 +118,13 @@ static void build_tuning(qs_qfdn_network *network, qs_qfdn_tuning *tuning)
     tuning->random = qs_random_start((uint32_t)network->settings.seed, network->stream);
 }
 
+/* An envelope that fell faster than a tuning's lines would overdrive them. */
+static void pace_envelope(qs_qfdn_network *network)
+{
+    double old_release = network->fade_left > 0 ? network->old_tuning->release : 0;
+    qs_qfdn_level_set_release(&network->level, fmax(network->tuning->release, old_release));
+}
+
 /* Tunings are worked out here and not as the settings arrive, so that a flood of messages costs
  * one for each crossfade. Each has its own stream, since two draw at once while they fade. */
 static void take_new_settings(qs_qfdn_network *network)
@@ -127,7 +134,7 @@ static void take_new_settings(qs_qfdn_network *network)
     network->old_tuning = network->tuning;
     network->tuning = spare;
     network->fade_left = qs_qfdn_network_is_empty(network) ? 0 : network->fade_frames;
-    qs_qfdn_level_set_release(&network->level, spare->release);
+    pace_envelope(network);
     network->stream++;
     network->is_stale = false;
 }
@@ -170,7 +177,6 @@ static void blend_in_old_tuning(qs_qfdn_network *network)
         weights[i] = qs_qfdn_fade(done + i, network->fade_frames);
     qs_qfdn_loop_pass(&network->loop, network->old_tuning, &network->feed, &network->old_pass);
     qs_qfdn_loop_blend(&network->loop, &network->pass, &network->old_pass, weights, frames);
-    network->fade_left -= frames;
 }
 
 static void process_chunk(qs_qfdn_network *network, const float *input, float *left, float *right)
@@ -202,6 +208,11 @@ void qs_qfdn_network_process(qs_qfdn_network *network, const float *input, float
         network->feed.frames = chunk_frames(network, frames - done);
         process_chunk(network, input + done, left + done, right + done);
         qs_qfdn_level_advance(&network->level, network->feed.frames);
+        if (network->fade_left > 0) {
+            network->fade_left -= network->feed.frames;
+            if (network->fade_left == 0)
+                pace_envelope(network);
+        }
     }
 }
 

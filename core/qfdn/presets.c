@@ -8,9 +8,9 @@ typedef struct {
     qs_qfdn_structure structure;
     int qubits;
     qs_qfdn_gate_name gate;
+    qs_qfdn_join join;
     double delays_ms[QS_QFDN_MAX_LINES];
     double samples[2];
-    qs_qfdn_join join;
     double gain, feedback, drive;
     double y_radians; /* on the top qubit */
     bool flip;        /* likewise */
@@ -33,7 +33,7 @@ static const preset presets[] = {
      .delays_ms = {4.547, 7.143, 8.437, 10.967, 13.813, 15.481, 3.227, 18.623},
      .ring_ms = 7000, .damping = 0.05},
     {"pluck", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .delays_ms = {9.09091},
-     .feedback = 0.995, .drive = 0.3, .ring_ms = 2500, .damping = 0.2},
+     .feedback = 0.995, .drive = 0.003, .ring_ms = 2500, .damping = 0.2},
     {"echo", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .delays_ms = {375}, .y_radians = 0.15, .flip = true,
      .feedback = 0.8, .drive = 0.7, .ring_ms = 12000, .damping = 1},
     {"bounce", QS_QFDN_MARGINAL, 2, QS_QFDN_HOUSEHOLDER, .delays_ms = {113, 167},

@@ -80,9 +80,9 @@ def test_the_string_is_in_tune_at_any_rate(rate):
     assert (4000 + np.argmax(spectrum[4000:4800])) / 20 == pytest.approx(220, abs=0.1)
 
 
-def test_a_note_on_a_resonance_is_held_to_twice_its_level():
+def test_a_note_on_a_resonance_is_held_near_its_own_level():
     heard = render(f"{WET} -preset pluck -ring 60000", [], [sine(220, 2)], 2).audio
-    assert 0.45 < abs(heard[:, 48000:]).max() < 0.55 and abs(heard).max() < 0.7
+    assert 0.35 < abs(heard[:, 48000:]).max() < 0.4 and abs(heard).max() < 0.55
 
 
 def swept(message, low, high):
@@ -100,12 +100,12 @@ def sweep_burst_db(flags, score):
 
 
 @pytest.mark.parametrize("score", [
-    swept("gain {}", 1, 0.3), swept("feedback {}", 0, 0.99), swept("ring {}", 200, 9000),
-    swept("damping {}", 0, 1), swept("drive {}", 0.001, 0.1), swept("wet {}", 0, 1),
+    swept("gain {}", 1, 0), swept("feedback {}", 0, 1), swept("ring {}", 200, 9000),
+    swept("damping {}", 0, 1), swept("drive {}", 0.001, 1), swept("wet {}", 0, 1),
     swept("dry {}", 0, 1), swept("delays {} 20", 1, 400), swept("samples {:.0f} 900", 3, 9000),
-    swept("rotate 0 x {}", 0, 0.5), swept("rotate 0 y {}", -0.2, 0.2),
-    swept("rotate 0 z {}", 0, 0.5), switched("gate identity", "gate householder"),
-    switched("flip 0 1", "flip 0 0"), switched("swap 1", "swap 0"), 
+    swept("rotate 0 x {}", 0, 3.1), swept("rotate 0 y {}", -3.1, 3.1),
+    swept("rotate 0 z {}", 0, 6.2), switched("gate identity", "gate random", "gate hadamard"),
+    switched("flip 0 1", "flip 0 0"), switched("swap 1", "swap 0"),
     switched("qubits 2", "qubits 3", "structure classic", "structure amplitude"),
     switched("preset cathedral", "preset pluck", "preset hall"), switched("clear", "seed 3"),
     switched("preset fig2, raw 1", "raw 0")],
@@ -119,6 +119,10 @@ def test_sweeps_do_not_click(score):
 def test_rotations_do_not_click_in_other_structures(structure):
     flags = f"-structure {structure} -gate identity -gain 0.9"
     assert sweep_burst_db(flags, swept("rotate 0 y {}", 0, 0.2)) < -60
+
+
+def test_cutting_ring_short_does_not_overdrive_the_tail():
+    assert sweep_burst_db("-preset fig2", swept("ring {}", 0, 100)) < -60
 
 
 def test_measurement_noise_fades_in():
@@ -162,6 +166,15 @@ def test_the_seed_draws_the_random_gate():
     def state(seed):
         return ask(f"qfdn~ -raw -gate random -seed {seed}", "state gate", outlets=[2]).messages()
     assert state(1) == state(1) != state(2)
+
+
+def test_the_display_takes_every_size_of_state():
+    patch = Patch()
+    box = patch.add("qfdn~")
+    patch.connect(box, patch.add("qs-qubits"), outlet=2)
+    patch.listen(box, 2)
+    patch.send(box, "state, dump, structure comb, state, structure statespace, samples 256, state")
+    assert [len(each) for each in patch.run().values("probabilities")] == [16, 2, 1024]
 
 
 def test_state_gate_shows_the_collapse():
