@@ -13,7 +13,7 @@ typedef struct {
 } qs_brink;
 
 /* `side` picks one of the edge's walls. */
-qs_brink qs_brink_of(const qs_geometry *geometry, int edge, int side);
+qs_brink qs_brink_of(const qs_geometry *geometry, int index, int side);
 
 /* The shortest way between two images over two brinks of one face. Each image is turned about its
  * edge into the face's plane, where the way is then straight. */

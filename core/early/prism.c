@@ -256,12 +256,12 @@ bool qs_prism_add_box(qs_prism *prism, qs_task *task, qs_error *error)
     projection *across = project_axis(prism, 1, error);
     bool ok = along && across && reserve_for_box(prism, error);
     int last = 2 * prism->order;
+    projection plan = {0};
     for (int step = 0; ok && step <= last; step++) {
         /* From the middle outwards, so that a cap soon rules out the far ones. */
         const projection *x = &along[prism->order + (step % 2 ? -(step + 1) / 2 : step / 2)];
         ok = qs_task_continue(task, (double)step / (last + 1), error);
         for (int y = x->count; ok && y <= last - x->count; y++) {
-            projection plan;
             combine(x, &across[y], prism->collector->acoustics->band_count, &plan);
             interleave_shares(x, &across[y], plan.shares);
             ok = add_bounces(prism, &plan, error);
