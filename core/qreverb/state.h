@@ -29,24 +29,22 @@ struct qs_qreverb {
     qs_simd_level simd;
     uint32_t seed;
     int draw_number;
+    float input_leak;
 
     int position;     /* in the present chunk */
     float input_peak; /* of the present chunk */
-    bool untouched;   /* no sound has entered since it was last emptied */
-    bool overflowed;
     qs_onset_finder onsets;
 
     qs_change change;
     int chunks_to_wait; /* before the next change of shape */
-    bool fading;
     qs_ramp fade_phase;
     qs_crossfade fade;
 
     qs_ramp wet, dry, raw, input_gate, output_gate;
-    bool released;
     int64_t release_frames_left, release_fade_frames;
 
-    float input_leak;
+    bool untouched; /* no sound has entered since it was last emptied */
+    bool fading, released, overflowed;
 };
 
 /* Drops the tail, and has the combs rebuilt before the next frame. */
