@@ -76,6 +76,37 @@ TEST(slanted_walls_absorb_no_more_than_straight_ones)
     }
 }
 
+/* As shares of each mode's level between two corners. */
+TEST(levels_hold_up_to_a_slanted_wall)
+{
+    double yaw = 0.7;
+    qs_mesh mesh = {0};
+    add_turned_box(&mesh, (qs_vec3){0}, hall_size, yaw, 0);
+    test_room *room = room_new(tidy(&mesh), 72);
+    const box_mode *exact = box_modes(hall_size);
+    qs_vec3 along = {cos(yaw), sin(yaw), 0}, across = {-sin(yaw), cos(yaw), 0};
+    room->scene.source.position = qs_vec3_step(qs_vec3_scale(along, 1.1), across, 1.0);
+    double worst[2] = {0};
+    for (int step = 0; step < 40; step++) {
+        bool at_wall = step % 2;
+        qs_vec3 at = {0.9 + 0.13 * step, at_wall ? 0.01 : 0.9, 0};
+        room->scene.receiver.position = qs_vec3_step(qs_vec3_scale(along, at.x), across, at.y);
+        const qs_mode *modes = room_listen(room);
+        for (int i = 0; i < 8; i++) {
+            const int *index = exact[i].index;
+            double x = QS_PI * index[0] / hall_size.x, y = QS_PI * index[1] / hall_size.y;
+            double peak = 2 * 343 * 343 / (exact[i].hz * 48000 * 105) *
+                          pow(2, (index[0] > 0) + (index[1] > 0) + (index[2] > 0));
+            double share = fabs(cos(1.1 * x) * cos(y) * cos(at.x * x) * cos(at.y * y));
+            double heard = qs_mode_outputs(&room->set, &modes[i])->amplitude / peak;
+            worst[at_wall] = fmax(worst[at_wall], fabs(heard - share));
+        }
+    }
+    assert_worst("level in the room", worst[0], 0.02);
+    assert_worst("level at the wall", worst[1], 0.1);
+    room_free(room);
+}
+
 TEST(repeated_modes_decay_apart_over_an_absorbing_floor)
 {
     test_room *room = room_new(qs_geometry_box((qs_vec3){3, 3, 3}, NULL), 60);
@@ -192,6 +223,7 @@ TEST(a_layout_shares_the_sound_out_and_the_outside_is_silent)
 
 RUN_TESTS(cmocka_unit_test(a_pipe_decays_exactly_whatever_its_ends),
           cmocka_unit_test(slanted_walls_absorb_no_more_than_straight_ones),
+          cmocka_unit_test(levels_hold_up_to_a_slanted_wall),
           cmocka_unit_test(repeated_modes_decay_apart_over_an_absorbing_floor),
           cmocka_unit_test(absorption_gives_the_diffuse_decay_on_average_and_air_adds_its_own),
           cmocka_unit_test(modes_add_up_to_the_image_sources),
