@@ -8,14 +8,21 @@
 enum {
     USUAL_CELLS_PER_WAVE = 6,
     FEWEST_CELLS_PER_WAVE = 4,
-    FEWEST_USUAL_CELLS = 6000, /* so that the room's shape is resolved, however low the limit */
-    SPARE_MODES = 5            /* so that the count cuts through no group of repeats unseen */
+    /* So that the room's shape is resolved, however low the limit. */
+    FEWEST_USUAL_CELLS = 6000,
+    /* But no finer than this for the shape's sake: rounding would reach a pipe's lowest mode. */
+    CELLS_ALONG_A_PIPE = 200,
+    /* So that the count cuts through no group of repeats unseen. */
+    SPARE_MODES = 5,
+    /* A filter for fewer modes is steeper, and costs more than it saves. */
+    FEWEST_FILTERED_MODES = 24
 };
 
 double qs_modal_count_below(const qs_geometry *geometry, double wavenumber)
 {
-    return geometry->volume_m3 * pow(wavenumber, 3) / (6 * QS_PI * QS_PI) +
-           geometry->area_m2 * pow(wavenumber, 2) / (16 * QS_PI);
+    double as_pipe = geometry->size_m * wavenumber / QS_PI;
+    return fmax(as_pipe, geometry->volume_m3 * pow(wavenumber, 3) / (6 * QS_PI * QS_PI) +
+                             geometry->area_m2 * pow(wavenumber, 2) / (16 * QS_PI));
 }
 
 static double wavenumber_of_count(const qs_geometry *geometry, double count)
@@ -28,8 +35,9 @@ static double wavenumber_of_count(const qs_geometry *geometry, double count)
 
 static double usual_spacing_m(const qs_geometry *geometry, double wavenumber)
 {
-    double spacing_m = fmin(QS_TWO_PI / wavenumber / USUAL_CELLS_PER_WAVE,
-                            cbrt(geometry->volume_m3 / FEWEST_USUAL_CELLS));
+    double for_shape_m =
+        fmax(cbrt(geometry->volume_m3 / FEWEST_USUAL_CELLS), geometry->size_m / CELLS_ALONG_A_PIPE);
+    double spacing_m = fmin(QS_TWO_PI / wavenumber / USUAL_CELLS_PER_WAVE, for_shape_m);
     while (qs_lattice_size(geometry, spacing_m) > QS_MODAL_MAX_BOXES)
         spacing_m *= 1.1;
     return spacing_m;
@@ -108,7 +116,8 @@ static bool solve_to(qs_modal_solution *s, const qs_geometry *geometry, double w
     /* Dispersion lowers the eigenvalues unequally, so some beyond the count may belong before it.
      */
     double disorder = pow(s->complete_to * spacing_m, 2) / 12;
-    qs_eigen_request request = {.bound = pow(s->complete_to, 2),
+    double least_bound = fmin(wavenumber_of_count(geometry, FEWEST_FILTERED_MODES), resolved);
+    qs_eigen_request request = {.bound = pow(fmax(s->complete_to, least_bound), 2),
                                 .count = (int)(s->plan.count * (1 + disorder)) + SPARE_MODES +
                                          s->grid.space_count,
                                 .simd = qs_simd_best()};

@@ -45,7 +45,7 @@ void qs_modal_solution_free(qs_modal_solution *solution);
 bool qs_modal_solution_fits(const qs_modal_solution *solution, const qs_geometry *geometry,
                             qs_modal_plan plan);
 
-/* Weyl's estimate of how many modes lie below a wavenumber. */
+/* Weyl's estimate of how many modes lie below a wavenumber; in a pipe, their number along it. */
 double qs_modal_count_below(const qs_geometry *geometry, double wavenumber);
 
 #endif

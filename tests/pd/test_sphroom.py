@@ -96,6 +96,12 @@ def test_many_speakers_share_the_level_of_one_microphone():
     assert ring.argmax() == 4
 
 
+def test_the_level_is_the_same_at_any_rate():
+    levels = [level_db(render(DEAD, inputs=[sine(50, 1, rate=rate)], rate=rate).audio[:, -rate // 2:])
+              for rate in (8000, 96000)]
+    assert levels[0] > -40 and levels[0] == pytest.approx(levels[1], abs=0.1)
+
+
 def test_walking_makes_no_click_and_updates_by_itself():
     steps = [(300 + 20 * i, f"receiver {5.2 - 0.03 * i:.3f} 3.3 1.7") for i in range(40)]
     result = render(DEAD, steps, [sine(130, 1.5) * np.minimum(np.arange(72000) / 9000, 1) ** 2],

@@ -40,6 +40,17 @@ TEST(a_cube_has_all_its_repeats_and_so_has_a_cavity_of_10_cm)
     }
 }
 
+TEST(a_thin_pipe_has_its_harmonics)
+{
+    test_room *room = room_new(qs_geometry_box((qs_vec3){3, 0.01, 0.01}, NULL), 5000);
+    room->settings.count = 12;
+    const qs_mode *modes = room_listen(room);
+    assert_int_equal(room->set.count, 12);
+    for (int i = 0; i < 12; i++)
+        assert_near(modes[i].frequency_hz / ((i + 1) * 343 / 6.0), 1, 0.002);
+    room_free(room);
+}
+
 TEST(the_l_of_three_squares_has_the_published_eigenvalues)
 {
     static const double plan[] = {0, 0, 2, 0, 2, 1, 1, 1, 1, 2, 0, 2};
@@ -184,6 +195,7 @@ TEST(a_cancelled_or_starved_search_leaves_the_last_solution)
 
 RUN_TESTS(cmocka_unit_test(a_box_has_its_exact_modes_up_to_the_schroeder_frequency),
           cmocka_unit_test(a_cube_has_all_its_repeats_and_so_has_a_cavity_of_10_cm),
+          cmocka_unit_test(a_thin_pipe_has_its_harmonics),
           cmocka_unit_test(the_l_of_three_squares_has_the_published_eigenvalues),
           cmocka_unit_test(a_box_askew_to_the_grid_keeps_its_modes_volume_and_area),
           cmocka_unit_test(a_hole_does_not_let_the_outside_in),
