@@ -132,5 +132,6 @@ def layout_faults(path):
                    if min(x, y) < 0 or x + w > window.size[0] or y + h > window.size[1]]
         faults += [f"{window.name}: [{a.text[:40]}] overlaps [{b.text[:40]}]"
                    for (a, a_area), (b, b_area) in itertools.combinations(placed, 2)
-                   if a is not b and _overlap(a_area, b_area)]
+                   if a is not b and _overlap(a_area, b_area)
+                   and not (a.inner and b.inner and a_area == b_area)]  # layers of one picture
     return faults
