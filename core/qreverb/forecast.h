@@ -6,12 +6,12 @@
 
 #include "qreverb/comb.h"
 
-/* One step lasts as long as a page. This many outlast the longest delay at 384 kHz. */
-enum { QS_FORECAST_STEPS = 3072 };
+/* The forecast's resolution, and enough steps to outlast the longest delay at 384 kHz. */
+enum { QS_FORECAST_STEP_CHUNKS = 8, QS_FORECAST_STEPS = 12288 };
 
 /* Working room; starts zeroed and is left so. */
 typedef struct {
-    int slope_change[QS_FORECAST_STEPS + 1];
+    int changes[QS_FORECAST_STEPS + 1];
 } qs_forecast;
 
 /* Never too low. Combs that have not started count as holding their first page. */
