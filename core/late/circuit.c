@@ -26,7 +26,6 @@ static void set_loss(qs_circuit *circuit, const qs_network *network, const qs_cu
         for (int k = 0; k < filter.count; k++) {
             qs_shelf_row *row = &circuit->shelves[k];
             row->keep[line] = sections[k].keep;
-            row->cross[line] = sections[k].cross;
             row->feed[line] = sections[k].feed;
             row->from_band[line] = sections[k].from_band;
             row->from_low[line] = sections[k].from_low;
@@ -69,7 +68,7 @@ void qs_circuit_make(qs_circuit *circuit, const qs_network *network, const qs_cu
 
 void qs_circuit_silence(qs_circuit *circuit)
 {
-    for (int k = 0; k < circuit->shelf_count; k++) {
+    for (int k = 0; k < QS_MAX_SHELVES; k++) {
         memset(circuit->shelves[k].band, 0, sizeof circuit->shelves[k].band);
         memset(circuit->shelves[k].low, 0, sizeof circuit->shelves[k].low);
     }

@@ -14,11 +14,10 @@ enum {
 
 QS_INLINE qs_vf step_shelf(const qs_shelf_row *row, int at, qs_vf x, qs_vf *band, qs_vf *low)
 {
-    qs_vf cross = qs_vf_load(row->cross + at);
     qs_vf rest = x - *low;
     qs_vf y = x + qs_vf_load(row->from_band + at) * *band + qs_vf_load(row->from_low + at) * *low;
-    *low = *low + cross * *band + qs_vf_load(row->feed + at) * rest;
-    *band = cross * rest + qs_vf_load(row->keep + at) * *band;
+    *low = *low + qs_vf_load(row->feed + at) * *band;
+    *band = rest + qs_vf_load(row->keep + at) * *band;
     return y;
 }
 

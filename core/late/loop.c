@@ -17,9 +17,11 @@ qs_loop *qs_loop_new(const qs_network *network, qs_error *error)
 /* Warshall's closure: bit j of sources[i] says that line j feeds line i, however indirectly. */
 static void find_sources(const qs_network *network, uint64_t *sources)
 {
-    for (int i = 0; i < network->lines; i++)
-        for (int j = 0; j < network->lines; j++)
-            sources[i] |= (uint64_t)(network->mix[i][j] != 0) << j;
+    for (int i = 0; i < network->lines; i++) {
+        uint64_t bit = 1;
+        for (int j = 0; j < network->lines; j++, bit <<= 1)
+            sources[i] |= network->mix[i][j] != 0 ? bit : 0;
+    }
     for (int via = 0; via < network->lines; via++)
         for (int i = 0; i < network->lines; i++)
             sources[i] |= sources[i] >> via & 1 ? sources[via] : 0;

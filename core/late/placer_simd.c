@@ -19,8 +19,8 @@ static void run_shelves(const qs_shelf *restrict shelves, float (*states)[2],
             const qs_shelf *shelf = &shelves[k];
             float rest = x - low[k];
             x = x + shelf->from_band * band[k] + shelf->from_low * low[k];
-            low[k] = low[k] + shelf->cross * band[k] + shelf->feed * rest;
-            band[k] = shelf->cross * rest + shelf->keep * band[k];
+            low[k] = low[k] + shelf->feed * band[k];
+            band[k] = rest + shelf->keep * band[k];
         }
         signal[n] = x;
     }

@@ -102,22 +102,21 @@ void qs_shelves_limit(qs_shelves *shelves, double ceiling_db)
     shelves->gain *= fmin(1, qs_db_to_gain(ceiling_db) / sqrt(peak));
 }
 
-/* The trapezoid-rule state-variable filter, with its output written in terms of the old state. */
+/* The bilinear transform of (step s^2 + damping sqrt(step) s + 1) / (s^2 + damping s + 1), written
+ * in powers of z - 1. */
 double qs_shelves_realise(const qs_shelves *shelves, qs_shelf *sections)
 {
     double gain = shelves->gain;
     for (int k = 0; k < shelves->count; k++) {
         double step = shelves->steps[k];
         double g = shelves->corners[k] * sqrt(sqrt(step));
-        double a1 = 1 / (1 + g * (g + damping));
-        double a2 = g * a1;
-        double a3 = g * a2;
-        double of_band = damping * (sqrt(step) - step);
-        double of_low = 1 - step;
-        double direct = step + of_band * a2 + of_low * a3;
-        sections[k] = (qs_shelf){2 * a1 - 1, 2 * a2, 2 * a3, (of_band * a1 + of_low * a2) / direct,
-                                 (of_low * (1 - a3) - of_band * a2) / direct};
-        gain *= direct;
+        double above = step + g * (g + damping * sqrt(step));
+        double below = 1 + g * (g + damping);
+        double zeros_middle = 2 * g * (2 * g + damping * sqrt(step)) / above;
+        double poles_middle = 2 * g * (2 * g + damping) / below;
+        sections[k] = (qs_shelf){1 - poles_middle, 4 * g * g / below, zeros_middle - poles_middle,
+                                 below / above - 1};
+        gain *= above / below;
     }
     return gain;
 }

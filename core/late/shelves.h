@@ -15,11 +15,14 @@ typedef struct {
     double gain;                    /* at 0 Hz */
 } qs_shelves;
 
-/* A shelf as a state-variable filter, which keeps its shape in single precision at any rate. With
- * v = x - low:  y = x + from_band band + from_low low,
- *               band' = keep band + cross v,  low' = low + cross band + feed v. */
+/* A shelf as two integrators in a loop, which takes five operations and, unlike the direct forms,
+ * keeps its shape in single precision at any rate:
+ *
+ *     y = x + from_band band + from_low low,   band' = keep band + x - low,   low' = low + feed
+ * band
+ */
 typedef struct {
-    float keep, cross, feed, from_band, from_low;
+    float keep, feed, from_band, from_low;
 } qs_shelf;
 
 typedef enum { QS_FIT_CENTRES, QS_FIT_MEAN_POWER } qs_shelf_fit;
