@@ -137,10 +137,13 @@ def classic(signal, gate, lengths, gain=1):
     return run(step, lengths, 0, signal)
 
 
-def entangled_outcomes(state, gate, before, x):
+def entangling_circuit(gate, before):
+    equation_1 = np.block([[np.zeros((2, 2)), gate], [np.eye(2), np.zeros((2, 2))]])
+    return cnot_from_top(3) @ on(HADAMARD, 2, 3) @ on(equation_1, 0, 3) @ on(before, 1, 3)
+
+
+def entangled_outcomes(state, circuit, x):
     """The chance and the next state of each result of measuring qubit 2."""
     u = (x + 1) / 2
-    equation_1 = np.block([[np.zeros((2, 2)), gate], [np.eye(2), np.zeros((2, 2))]])
-    circuit = cnot_from_top(3) @ on(HADAMARD, 2, 3) @ on(equation_1, 0, 3) @ on(before, 1, 3)
     halves = (circuit @ np.kron(state, np.sqrt([u, 1 - u]))).reshape(2, 4)
     return [(np.linalg.norm(half)**2, abs(unit(half))) for half in halves if half.any()]

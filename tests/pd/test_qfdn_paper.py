@@ -115,9 +115,10 @@ def test_entangled_takes_one_branch_of_each_measurement_by_the_born_rule(message
     signal = 0.9 * np.clip(loud_noise(1500), -1, 1)
     heard = raw(messages, signal)
     assert heard[0] == 0.25
+    circuit = reference.entangling_circuit(gate, before)
     state, surprise, variance = np.full(4, 0.5), 0, 0
     for x, following in zip(signal, heard[1:]):
-        outcomes = reference.entangled_outcomes(state, gate, before, x)
+        outcomes = reference.entangled_outcomes(state, circuit, x)
         misses = [abs(outcome[2]**2 - following) for _, outcome in outcomes]
         taken = np.argmin(misses)
         assert misses[taken] < 1e-4
