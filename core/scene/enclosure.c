@@ -8,12 +8,12 @@
 #include "scene/crossing.h"
 #include "scene/tidy.h"
 
-enum { SIDE = 64, CELLS = SIDE * SIDE * SIDE, WALK_STEPS = 6 };
+enum { SIDE_BITS = 6, SIDE = 1 << SIDE_BITS, CELLS = SIDE * SIDE * SIDE, WALK_STEPS = 5 };
 
 /* Less air than this share of the bounds is an object in an open scene, not a room. */
 #define LEAST_AIR_SHARE 0.02
 
-static const int strides[3] = {1, SIDE, SIDE *SIDE};
+static const int strides[3] = {1, SIDE, CELLS / SIDE};
 
 /* Near the middle of a cell, but never on the round coordinates and diagonals of a model. */
 static const double sample_places[3] = {0.5137, 0.4871, 0.5059};
@@ -22,16 +22,22 @@ static const double sample_places[3] = {0.5137, 0.4871, 0.5059};
 typedef unsigned char cell_walls;
 
 typedef struct {
+    float escape; /* the chance of leaving the model from here */
+    float sum;    /* of that chance over its cells */
+    int length;
+    bool leads_out;
+} run;
+
+typedef struct {
     cell_walls walls[CELLS];
-    float escape[CELLS];        /* the chance of leaving the model from a cell */
-    float run_escape[3][CELLS]; /* and from its run along each axis */
+    int runs_of[CELLS][3];
     int queue[CELLS];
     int body[CELLS]; /* 0 outside, -1 not yet known */
 } grid;
 
 static int coordinate(int cell, int axis)
 {
-    return cell / strides[axis] % SIDE;
+    return cell >> SIDE_BITS * axis & (SIDE - 1);
 }
 
 static qs_vec3 cell_point(const qs_geometry *geometry, int cell)
@@ -83,40 +89,75 @@ static bool mark_walls(const qs_tidy *tidy, grid *g)
     return true;
 }
 
-static void average_runs(grid *g, int axis, int first)
+static bool starts_run(const grid *g, int cell, int axis)
 {
-    int stride = strides[axis];
-    float sum = 0;
-    for (int start = 0, i = 0; i < SIDE; i++) {
-        int cell = first + i * stride;
-        bool wall_after = g->walls[cell] & 8 << axis;
-        sum += g->escape[cell];
-        if (!wall_after && i + 1 < SIDE)
-            continue;
-        bool bounded = wall_after && g->walls[first + start * stride] & 1 << axis;
-        float escape = bounded ? sum / (float)(i + 1 - start) : 1;
-        for (; start <= i; start++)
-            g->run_escape[axis][first + start * stride] = escape;
-        sum = 0;
+    return g->walls[cell] & 1 << axis || coordinate(cell, axis) == 0;
+}
+
+static int number_runs(grid *g)
+{
+    int count = 0;
+    for (int axis = 0; axis < 3; axis++)
+        for (int cell = 0; cell < CELLS; cell++)
+            g->runs_of[cell][axis] =
+                starts_run(g, cell, axis) ? count++ : g->runs_of[cell - strides[axis]][axis];
+    return count;
+}
+
+static void describe_runs(const grid *g, run *runs)
+{
+    for (int axis = 0; axis < 3; axis++)
+        for (int cell = 0; cell < CELLS; cell++) {
+            run *own = &runs[g->runs_of[cell][axis]];
+            int place = coordinate(cell, axis);
+            own->length++;
+            own->leads_out |= (place == 0 && !(g->walls[cell] & 1 << axis)) ||
+                              (place == SIDE - 1 && !(g->walls[cell] & 8 << axis));
+            own->escape = own->leads_out;
+        }
+}
+
+static void walk_one_step(const grid *g, run *runs, int run_count)
+{
+    for (int cell = 0; cell < CELLS; cell++) {
+        const int *own = g->runs_of[cell];
+        float escape = (runs[own[0]].escape + runs[own[1]].escape + runs[own[2]].escape) / 3;
+        for (int axis = 0; axis < 3; axis++)
+            runs[own[axis]].sum += escape;
+    }
+    for (run *r = runs; r < runs + run_count; r++) {
+        r->escape = r->leads_out ? 1 : r->sum / (float)r->length;
+        r->sum = 0;
     }
 }
 
-/* Two of a cell's three runs must lead out: in line with a hole, only one does. */
-static void find_outside(grid *g)
+/* Two of a cell's three runs must lead out: in line with a hole, only one does. Returns how many
+ * cells that leaves. */
+static int mark_outside(grid *g, const run *runs)
 {
-    for (int step = 0; step < WALK_STEPS; step++) {
-        for (int axis = 0; axis < 3; axis++)
-            for (int row = 0; row < SIDE * SIDE; row++)
-                average_runs(g, axis, row_start(axis, row));
-        for (int i = 0; i < CELLS; i++)
-            g->escape[i] = (g->run_escape[0][i] + g->run_escape[1][i] + g->run_escape[2][i]) / 3;
-    }
-    for (int i = 0; i < CELLS; i++) {
+    int enclosed = 0;
+    for (int cell = 0; cell < CELLS; cell++) {
         int ways_out = 0;
         for (int axis = 0; axis < 3; axis++)
-            ways_out += g->run_escape[axis][i] > 0.5f;
-        g->body[i] = ways_out >= 2 ? 0 : -1;
+            ways_out += runs[g->runs_of[cell][axis]].escape > 0.5f;
+        g->body[cell] = ways_out >= 2 ? 0 : -1;
+        enclosed += ways_out < 2;
     }
+    return enclosed;
+}
+
+static bool find_outside(grid *g, qs_error *error)
+{
+    int run_count = number_runs(g);
+    run *runs = qs_alloc(run_count, sizeof *runs, error);
+    if (!runs)
+        return false;
+    describe_runs(g, runs);
+    for (int step = 0; mark_outside(g, runs) >= LEAST_AIR_SHARE * CELLS && step < WALK_STEPS;
+         step++)
+        walk_one_step(g, runs, run_count);
+    qs_free(runs);
+    return true;
 }
 
 /* Labels the cells that connect with one; returns their number. */
@@ -175,11 +216,8 @@ bool qs_tidy_find_air(qs_tidy *tidy)
         return true;
     }
     grid *g = qs_alloc(1, sizeof *g, tidy->error);
-    bool ok = g && mark_walls(tidy, g);
-    if (ok) {
-        find_outside(g);
-        ok = keep_largest_body(tidy, g);
-    }
+    bool ok =
+        g && mark_walls(tidy, g) && find_outside(g, tidy->error) && keep_largest_body(tidy, g);
     qs_free(g);
     return ok;
 }

@@ -3,6 +3,8 @@
 #include "scene/buckets.h"
 #include "scene/tidy.h"
 
+#include <string.h>
+
 #define PARALLEL_COSINE 0.99
 #define CELLS_PER_UNIT 256.0 /* of the table of planes, over normal and offset / size */
 #define CELL_MARGIN 0.2
@@ -123,6 +125,37 @@ static void snap_points(qs_tidy *tidy)
         }
 }
 
+/* Snapping can squash a sliver flat. Puts back the points of any that lost half its area, and
+ * returns whether that moved one. */
+static bool restore_slivers(qs_tidy *tidy, const qs_vec3 *original)
+{
+    bool moved = false;
+    for (int i = 0; i < tidy->triangle_count; i++) {
+        const int *at = tidy->triangles[i].points;
+        qs_vec3 before = qs_area_vector(original[at[0]], original[at[1]], original[at[2]]);
+        if (2 * qs_vec3_dot(qs_tidy_area_vector(tidy, i), before) >= qs_vec3_dot(before, before))
+            continue;
+        for (int k = 0; k < 3; k++)
+            tidy->points[at[k]] = original[at[k]];
+        moved = true;
+    }
+    return moved;
+}
+
+static bool close_cracks(qs_tidy *tidy)
+{
+    qs_vec3 *original =
+        qs_duplicate(tidy->points, tidy->point_count, sizeof *original, tidy->error);
+    if (!original)
+        return false;
+    snap_points(tidy);
+    for (int pass = 0; restore_slivers(tidy, original); pass++)
+        if (pass == SNAP_ROUNDS) /* each repair spoils another, so do without snapping */
+            memcpy(tidy->points, original, tidy->point_count * sizeof *original);
+    qs_free(original);
+    return true;
+}
+
 bool qs_tidy_find_planes(qs_tidy *tidy)
 {
     int count = tidy->triangle_count;
@@ -147,8 +180,7 @@ bool qs_tidy_find_planes(qs_tidy *tidy)
             tidy->triangles[r.triangles[member]].plane = plane;
         ok = qs_tidy_continue(tidy, i, count);
     }
-    if (ok)
-        snap_points(tidy);
+    ok = ok && close_cracks(tidy);
     qs_buckets_clear(&table);
     qs_free(seeds);
     qs_free(r.triangles);
