@@ -59,7 +59,7 @@ void qs_shelves_fit(qs_shelves *shelves, const qs_curve *gain_db, qs_shelf_fit f
 {
     *shelves = (qs_shelves){rate_hz};
     int points = fit == QS_FIT_CENTRES ? 1 : MEAN_POINTS;
-    double warped[QS_MAX_BANDS][MEAN_POINTS];
+    double warped[QS_MAX_BANDS][MEAN_POINTS] = {{0}};
     qs_curve levels = *gain_db;
     while (!qs_curve_is_flat(gain_db) && shelves->count + 1 < gain_db->count &&
            gain_db->hz[shelves->count + 1] <= rate_hz / 2) {
