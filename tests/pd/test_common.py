@@ -99,6 +99,11 @@ def test_a_job_reports_progress_and_spreads_a_large_result():
     assert result.messages()[-1][0] == "done" and result.messages()[-1][1] >= 200
 
 
+def test_progress_of_the_next_job_waits_for_done():
+    names = [m[0] for m in background("count 100000 0, count 1 300", dones=2).messages()]
+    assert names.index("done") == 100000
+
+
 def test_a_newer_request_replaces_a_waiting_one():
     result = background("count 1 20, count 2 0, count 3 0", dones=2)
     assert result.values("line") == [[0], [0], [1], [2]]
@@ -164,6 +169,10 @@ def test_files_are_found_beside_the_patch_with_spaces():
                      files={"my rooms/big hall.obj": ""}, allow_errors=True)
     assert result.values("found")[0][0].endswith("/my rooms/big hall.obj")
     assert "absent.obj: no such" in result.errors[0] and "folder" in result.errors[1]
+
+
+def test_the_longest_file_name_is_just_not_found():
+    assert "no such" in example("find " + "x" * 998, allow_errors=True).errors[0]
 
 
 def test_a_pipe_is_refused_rather_than_opened(tmp_path):

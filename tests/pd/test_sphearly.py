@@ -136,6 +136,27 @@ def test_cancel_stops_a_trace_and_forgets_its_questions():
     assert [max(p[5] for p in paths) for paths in sets_of(result)] == [1]
 
 
+def test_a_waiting_request_gets_the_room_that_was_sent_before_it():
+    def volumes(messages, dones):
+        patch = Patch()
+        patch.files = {f"{side}.obj": tetrahedron(side) for side in (30, 60, 90)}
+        box = patch.add("sphearly -order 0")
+        patch.send(box, messages)
+        patch.listen(box)
+        patch.stop_on(box, outlet=1, count=dones)
+        return [round(room[0]) for room in patch.run().values("room")]
+
+    def tetrahedron(side):
+        return (f"v 0 0 0\nv {side} 0 0\nv 0 {side} 0\nv 0 0 {side}\n"
+                "f 1 2 3\nf 1 2 4\nf 1 3 4\nf 2 3 4\n")
+
+    # Each begins with a job that keeps the others waiting.
+    assert volumes("bang, reset, vertex 0 0 0, vertex 30 0 0, vertex 0 30 0, vertex 0 0 30, "
+                   "face a 0 1 2, face a 0 1 3, face a 0 2 3, face a 1 2 3, survey, bang",
+                   3) == [30 ** 3 / 6]
+    assert volumes("open 30.obj, open 60.obj, survey, open 90.obj", 3) == [90 ** 3 / 6]
+
+
 def test_auto_sends_on_every_change_and_ends_on_the_newest():
     moves = ", ".join(f"receiver {x} 2.1 1.4" for x in (2.3, 3.3, 4.3))
     assert len(sets_of(early(f"auto 1, {moves}, order 1, cull 3 3, auto 0, order 2"))) == 6
