@@ -16,8 +16,8 @@ FLOATSIZE ?= 32
 variant := $(strip $(PLATFORM) $(if $(filter 64,$(FLOATSIZE)),double) $(SANITIZE))
 BUILD ?= build$(if $(variant),/$(subst $(space),-,$(subst $(comma),-,$(variant))))
 PDLIBBUILDER_DIR ?= /usr/share/pd-lib-builder
-PDINCLUDEDIR ?= $(if $(PDDIR),$(PDDIR)/src,$(firstword $(wildcard /usr/include/pd \
-  /usr/local/include/pd /Applications/Pd*.app/Contents/Resources/src)))
+PDINCLUDEDIR ?= $(if $(PDDIR),$(PDDIR)/src,$(or $(firstword $(wildcard /usr/include/pd \
+  /usr/local/include/pd /Applications/Pd*.app/Contents/Resources/src)),$(PROGRAMFILES)/Pd/src))
 PD ?= pd
 
 # The python3 first on PATH is not always the one that sees the system's numpy.
@@ -28,6 +28,9 @@ machine := $(shell $(CC) -dumpmachine)
 is.x86 := $(filter x86_64% i386% i486% i586% i686%,$(machine))
 is.macos := $(findstring darwin,$(machine))
 is.windows := $(findstring mingw,$(machine))
+
+# For compiling and linking alike; pd-lib-builder alone would link for 10.6, before clock_gettime.
+oldest.macos := $(if $(is.macos),-mmacosx-version-min=11.0)
 
 # Pd 0.53 loads only the customary names; double-precision Pd, only the newer ones.
 ifeq ($(FLOATSIZE),64)
@@ -54,7 +57,7 @@ language := -std=c11 -D_GNU_SOURCE -D_DARWIN_C_SOURCE -DQS_EMBREE=$(EMBREE)
 
 # Pd loads externals with RTLD_GLOBAL, so every symbol but *_setup is hidden.
 qs.cflags := $(language) $(OPTIMIZE) -g $(warnings) $(sanitizers) -pthread -fvisibility=hidden \
-  -ffunction-sections -fdata-sections -MMD -MP $(if $(is.windows),,-fPIC)
+  -ffunction-sections -fdata-sections -MMD -MP $(if $(is.windows),,-fPIC) $(oldest.macos)
 
 # Each binary keeps only the code and the libraries that it uses.
 qs.ldflags := $(sanitizers) -pthread \

@@ -9,7 +9,9 @@ archives := ../obj/libqspace-pd.a ../obj/libqspace.a
 parts = $(patsubst $(ROOT)/%,../obj/%,$(wildcard $(ROOT)/externals/$1.c $(ROOT)/externals/$1/*.c))
 $(foreach name,$(OBJECTS),$(eval $(name).class.sources := $(call parts,$(name))))
 
-ldflags := $(qs.ldflags)
+# pd-lib-builder drops LDFLAGS that come from the environment.
+cflags := $(oldest.macos)
+ldflags := $(qs.ldflags) $(LDFLAGS)
 ldlibs := $(archives) $(qs.ldlibs) $(if $(is.windows),,-ldl)
 
 datafiles := $(wildcard *.pd *.md *.txt LICENSE)

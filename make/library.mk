@@ -14,10 +14,15 @@ $(externals.objects): extra.cflags = $(pd.cflags)
 $(common.library): $(filter $(BUILD)/obj/externals/common/%,$(externals.objects)) externals/common
 	$(archive)
 
-# pd-lib-builder links and installs in its working folder, so it runs inside the library.
+# pd-lib-builder links and installs in its working folder, so it runs inside the library, and
+# needs absolute paths.
+with.home = $(if $(filter ~/%,$(firstword $1)),$(subst ~/,$(HOME)/,$1),$1)
+absolute = $(if $(filter /%,$(firstword $1))$(findstring :,$1),$1,$(CURDIR)/$1)
+place = $(if $($1),$1="$(call absolute,$(call with.home,$($1)))")
 root.from.library := $(subst $(space),/,$(patsubst %,..,$(subst /, ,$(library))))
 pdlibbuilder = $(MAKE) $(if $(V),,-s) -C $(library) -f $(root.from.library)/make/externals.mk \
-  ROOT=$(root.from.library) EMBREE=$(EMBREE) OBJECTS="$(classes)" extension=$(binary.suffix)
+  ROOT=$(root.from.library) EMBREE=$(EMBREE) OBJECTS="$(classes)" extension=$(binary.suffix) \
+  $(foreach folder,PDLIBBUILDER_DIR PDDIR PDBINDIR,$(call place,$(folder)))
 
 .PHONY: all binaries patches
 all: binaries patches

@@ -27,7 +27,7 @@ rm -f "$out"/*.wav
 
 ${PD:-pd} -noprefs -batch -nosound -nomidi -nrt -stderr -r 48000 -open "$library/demo/demo.pd" \
     -send "$load demo-render symbol $folder" >"$out/pd.log" 2>&1 || status=$?
-if [ -n "${status:-}" ] || grep -q "^error\|couldn't create" "$out/pd.log"; then
+if [ -n "${status:-}" ] || grep -Eq "^error|couldn't create" "$out/pd.log"; then
     cat "$out/pd.log" >&2
     exit 1
 fi

@@ -73,8 +73,9 @@ static void try_for_blocker(const struct RTCOccludedFunctionNArguments *argument
 
 static bool build_scene(qs_rays *rays, qs_error *error)
 {
-    /* One thread: a build must not crowd out the audio thread. */
-    rays->device = rtcNewDevice("threads=1");
+    /* One thread: a build must not crowd out the audio thread. The cache is for curved surfaces,
+     * and would map 128 MB, which are real where Pd has locked its memory. */
+    rays->device = rtcNewDevice("threads=1,tessellation_cache_size=0");
     rays->scene = rays->device ? rtcNewScene(rays->device) : NULL;
     RTCGeometry pieces = rays->scene ? rtcNewGeometry(rays->device, RTC_GEOMETRY_TYPE_USER) : NULL;
     if (pieces) {
