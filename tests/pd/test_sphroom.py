@@ -97,7 +97,7 @@ def test_many_speakers_share_the_level_of_one_microphone():
 
 
 def test_the_level_is_the_same_at_any_rate():
-    levels = [level_db(render(DEAD, inputs=[sine(50, 1, rate=rate)], rate=rate).audio[:, -rate // 2:])
+    levels = [level_db(render(DEAD, [], [sine(50, 1, rate=rate)], rate=rate).audio[:, rate // 2:])
               for rate in (8000, 96000)]
     assert levels[0] > -40 and levels[0] == pytest.approx(levels[1], abs=0.1)
 
