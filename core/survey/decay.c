@@ -2,23 +2,16 @@
 
 #include "base/numbers.h"
 
-static double sum(const double *values, int first, int end)
-{
-    double total = 0;
-    for (int i = first; i < end; i++)
-        total += values[i];
-    return total;
-}
+/* 120 dB below the direct sound at 1 m. */
+#define NEGLIGIBLE 1e-12
 
-double qs_decay_beyond(const double *energy, int count, double longest)
+double qs_decay_beyond(const double *energy, int count, double constant)
 {
-    int quarter = count / 4;
-    double before = sum(energy, count - 2 * quarter, count - quarter);
-    double last = sum(energy, count - quarter, count);
-    if (before <= 0 || last <= 0)
-        return 0;
-    double ratio = QS_MIN(last / before, exp(-quarter / longest));
-    return last * ratio / (1 - ratio);
+    int quarter = (count + 3) / 4;
+    double last = 0;
+    for (int i = count - quarter; i < count; i++)
+        last += energy[i];
+    return constant > 0 ? last / expm1(quarter / constant) : 0;
 }
 
 void qs_decay_integrate(double *energy, int count, double beyond)
@@ -38,10 +31,11 @@ static int falls_to(const double *remaining, int count, double share)
 
 double qs_decay_constant(const double *remaining, int count)
 {
-    if (!(remaining[0] > 0))
+    if (!(remaining[0] > NEGLIGIBLE))
         return 0;
     int end = falls_to(remaining, count, pow(10, -3.5));
-    int first = QS_MIN(falls_to(remaining, count, pow(10, -0.5)), end / 2);
+    int arrival = falls_to(remaining, count, 1 - 1e-9);
+    int first = QS_MIN(falls_to(remaining, count, pow(10, -0.5)), (arrival + end) / 2);
     int points = end - first;
     if (points < 2)
         return 0.1;
@@ -49,7 +43,9 @@ double qs_decay_constant(const double *remaining, int count)
     for (int i = 0; i < points; i++)
         slope += (i - (points - 1) / 2.0) * log(remaining[first + i]);
     slope *= 12 / ((double)points * ((double)points * points - 1));
-    return slope < 0 ? -1 / slope : HUGE_VAL;
+    double fitted = slope < 0 ? -1 / slope : HUGE_VAL;
+    /* A few lone echoes make a staircase, whose level steps are no slow decay. */
+    return end < count ? QS_MIN(fitted, points / 2.0) : fitted;
 }
 
 double qs_decay_onset(const double *remaining, int count, double constant, double split)

@@ -4,9 +4,8 @@
 
 #include <stdbool.h>
 
-/* The energy that the histogram's last half, continued, puts beyond its end. The decay is taken to
- * be no slower than `longest`, a time constant. */
-double qs_decay_beyond(const double *energy, int count, double longest);
+/* The energy beyond the histogram's end, if its last quarter goes on with that time constant. */
+double qs_decay_beyond(const double *energy, int count, double constant);
 
 /* Schroeder's integral in place: each bin becomes the energy from its start on. */
 void qs_decay_integrate(double *energy, int count, double beyond);

@@ -214,14 +214,22 @@ static bool trace_slices(tracer *t, ray *rays, ray *spare)
         rays[i] = emit(t, i, count);
     double progress = 0;
     double first_fall_db = 0;
+    double history[MAX_SLICES + 1][QS_MAX_BANDS];
     for (int slice = 1; slice <= MAX_SLICES && field->count < MAX_LEGS; slice++) {
         field->reach_m = slice * STEPS_PER_SLICE * field->step_m;
         for (int i = 0; i < count; i++)
             if (!advance(t, &rays[i], field->reach_m) ||
                 (i % CHECK_EVERY == 0 && !qs_task_continue(t->task, progress, t->error)))
                 return false;
-        double totals[QS_MAX_BANDS];
+        double *totals = history[slice];
         double fall_db = sum_bands(t, rays, count, totals);
+        int earlier = slice - slice / 4 - 1;
+        for (int band = 0; band < t->bands; band++)
+            field->last_loss_per_m[band] =
+                earlier > 0 && totals[band] > 0
+                    ? log(history[earlier][band] / totals[band]) /
+                          ((slice - earlier) * STEPS_PER_SLICE * field->step_m)
+                    : HUGE_VAL;
         field->died_out = !isfinite(fall_db);
         if (slice == 1)
             first_fall_db = fall_db;

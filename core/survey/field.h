@@ -28,7 +28,9 @@ typedef struct {
     size_t count, capacity, energies_capacity;
     double step_m;  /* the mean free path; in an open scene, a length of the same kind */
     double reach_m; /* every ray has been followed this far */
-    bool died_out;  /* nothing is left beyond the reach */
+    /* How fast all the rays together were losing energy at the end, as a natural logarithm. */
+    double last_loss_per_m[QS_SCENE_MAX_BANDS];
+    bool died_out; /* nothing is left beyond the reach */
 } qs_field;
 
 /* Replaces the field's contents, reusing its memory. A zeroed field is empty. */

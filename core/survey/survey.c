@@ -73,6 +73,11 @@ static double visible_volume_m3(const qs_rays *rays, qs_vec3 centre, double radi
     return volume;
 }
 
+static double air_loss_per_m(const qs_acoustics *acoustics, int band)
+{
+    return acoustics->air_db_per_m[band] * (log(10) / 10);
+}
+
 static qs_vec3 widened(const float *v)
 {
     return (qs_vec3){v[0], v[1], v[2]};
@@ -118,7 +123,7 @@ static void gather(qs_surveyor *surveyor, const qs_rays *rays, const qs_acoustic
         for (int band = 0; band < bands; band++) {
             double energy = field->energies[i * (size_t)bands + (size_t)band] * gain * gain *
                             inside_m / volume_m3 *
-                            exp(-acoustics->air_db_per_m[band] * distance_m * (log(10) / 10));
+                            exp(-air_loss_per_m(acoustics, band) * distance_m);
             if (leg->kind != QS_LEG_PATH_EXCESS)
                 surveyor->all[band][bin] += energy;
             if (leg->kind != QS_LEG_IN_PATHS)
@@ -140,7 +145,8 @@ static void read_histograms(qs_surveyor *surveyor, const qs_acoustics *acoustics
     for (int band = 0; band < acoustics->band_count; band++) {
         double *all = surveyor->all[band];
         double *late = surveyor->late[band];
-        double beyond = surveyor->field.died_out ? 0 : qs_decay_beyond(all, bins, longest);
+        double loss_per_m = surveyor->field.last_loss_per_m[band] + air_loss_per_m(acoustics, band);
+        double beyond = qs_decay_beyond(all, bins, 1 / QS_MAX(loss_per_m * bin_m, 1 / longest));
         qs_decay_integrate(all, bins, beyond);
         qs_decay_integrate(late, bins, beyond);
         double constant = QS_MIN(qs_decay_constant(all, bins), longest);
