@@ -1,6 +1,8 @@
 """Every object, described well enough for the tests that all of them must pass."""
 from dataclasses import dataclass, field
 
+import pytest
+
 from .run import LIBRARY
 
 
@@ -85,5 +87,6 @@ ALL = [
 
 # sphearly is left out where there is no Embree.
 BUILT = [s for s in ALL if s.name != "sphearly" or list(LIBRARY.glob("sphearly.*"))]
+needs_sphearly = pytest.mark.skipif(ALL != BUILT, reason="needs sphearly, and so Embree")
 SIGNAL = [subject for subject in BUILT if subject.outputs]
 EFFECTS = [subject for subject in SIGNAL if subject.inputs]

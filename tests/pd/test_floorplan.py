@@ -1,10 +1,9 @@
 """[qs-floorplan]: what it passes on, and what it draws."""
-import pytest
 
 from harness import ROOT, Patch
-from harness.objects import ALL, BUILT
+from harness.objects import needs_sphearly
 
-pytestmark = pytest.mark.skipif(ALL != BUILT, reason="needs sphearly")
+pytestmark = needs_sphearly
 
 
 def test_it_draws_the_paths_and_turns_a_drag_into_metres():

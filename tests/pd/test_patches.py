@@ -4,7 +4,7 @@ import re
 import pytest
 
 from harness import LIBRARY, ROOT, Patch, pdfile
-from harness.objects import ALL, BUILT
+from harness.objects import ALL, needs_sphearly
 
 HELP = ROOT / "help-patches"
 ABSTRACTIONS = sorted(path.stem for path in (ROOT / "abstractions").glob("*.pd"))
@@ -22,7 +22,7 @@ def links(path):
             if box.kind == "msg" and box.text.endswith(".pd")]
 
 
-@pytest.mark.skipif(ALL != BUILT, reason="many patches need sphearly")
+@needs_sphearly
 @each(PAGES)
 def test_it_opens_and_runs_without_an_error(path):
     built = LIBRARY / path.relative_to(HELP)

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from harness import LIBRARY, Patch, as_text, ask, render
+from harness import Patch, as_text, ask, render
+from harness.objects import needs_sphearly
 from harness.rooms import RATE, responses
 from harness.signals import burst_db, level_db, octave, sine, t30_s
 
-pytestmark = pytest.mark.skipif(not list(LIBRARY.glob("sphearly.*")), reason="needs Embree")
+pytestmark = needs_sphearly
 
 SIZE = np.array([7, 5, 3])
 ABSORPTION = 0.2

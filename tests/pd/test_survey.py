@@ -2,9 +2,9 @@
 import pytest
 
 from harness import ask
-from harness.objects import ALL, BUILT
+from harness.objects import needs_sphearly
 
-pytestmark = pytest.mark.skipif(ALL != BUILT, reason="needs sphearly")
+pytestmark = needs_sphearly
 
 
 def survey(scene):
