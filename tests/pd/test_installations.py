@@ -75,8 +75,9 @@ def test_the_level_is_in_decibels_and_stays_within_full_scale():
 
 
 def test_a_speaker_that_returns_has_stored_nothing():
-    later = [(3000, "speakers 1"), (6000, "speakers 8")]
-    assert np.abs(play("vessels", "sync 1, seed 7, speakers 8", 8, 7, later).audio).max() < 0.5
+    steady, returned = (play("vessels", "sync 1, seed 7, speakers 8", 8, 3, later).audio[:, 20000:]
+                        for later in ([], [(1000, "speakers 1"), (2500, "speakers 8")]))
+    assert np.abs(returned - steady).max() < 0.3 * np.abs(steady).max()
 
 
 def test_a_bad_message_gets_one_line_and_changes_nothing():
