@@ -1,5 +1,7 @@
 #include "early/bend.h"
 
+#include "early/seam.h"
+
 static double bent_length_m(const qs_bend_end *a, const qs_bend_end *b)
 {
     double across = a->radius_m + b->radius_m;
@@ -35,17 +37,26 @@ bool qs_leg_start(qs_leg *leg, const qs_beam_tree *tree, int index, const qs_ben
         !qs_beam_may_reach(tree, end->beam, leg->apex))
         return false;
     leg->angle_rad = qs_edge_angle_rad(edge, beam->image);
-    qs_vec3 bisector = qs_vec3_step(qs_vec3_scale(edge->tangent, cos(edge->angle_rad / 2)),
-                                    edge->normal, sin(edge->angle_rad / 2));
-    leg->clear_point = qs_vec3_step(leg->apex, bisector, qs_edge_clearance_m(tree->geometry));
+    leg->clear_point =
+        qs_vec3_step(leg->apex, qs_edge_bisector(edge), qs_edge_clearance_m(tree->geometry));
     return leg->angle_rad <= edge->angle_rad;
+}
+
+/* Where a sight line ends: short of whatever the edge's own walls stick out. */
+static qs_vec3 sight_end(const qs_geometry *geometry, const qs_leg *leg)
+{
+    double share = geometry->edges[leg->edge].slack_m / leg->end.radius_m;
+    return share > 0 ? qs_vec3_mix(leg->clear_point, leg->trail.images[leg->trail.count],
+                                   QS_MIN(share, 0.5))
+                     : leg->clear_point;
 }
 
 bool qs_legs_reach(const qs_bender *bender, qs_leg legs[2])
 {
     for (int i = 0; i < 2; i++) {
         qs_beam_trail(bender->trees[i], legs[i].end.beam, legs[i].end.order, &legs[i].trail);
-        if (!qs_trail_reaches(&legs[i].trail, bender->rays, legs[i].clear_point))
+        if (!qs_trail_reaches(&legs[i].trail, bender->rays,
+                              sight_end(bender->collector->geometry, &legs[i])))
             return false;
     }
     return true;
@@ -89,11 +100,6 @@ bool qs_legs_add(qs_collector *collector, const qs_leg legs[2], double length_m,
     return qs_collector_add(collector, &route, error);
 }
 
-static int reflections_of(const qs_utd_term *term)
-{
-    return term->reflections[0] + term->reflections[1];
-}
-
 void qs_wedge_gains(const qs_collector *collector, const qs_edge *edge,
                     const qs_utd_term terms[QS_UTD_TERMS], int most_reflections, double distance_m,
                     double gains[QS_MAX_BANDS])
@@ -106,7 +112,7 @@ void qs_wedge_gains(const qs_collector *collector, const qs_edge *edge,
         gains[band] = 0;
     }
     for (const qs_utd_term *term = terms; term < terms + QS_UTD_TERMS; term++) {
-        if (reflections_of(term) > most_reflections)
+        if (qs_utd_reflections(term) > most_reflections)
             continue;
         double share[QS_MAX_BANDS];
         qs_utd_gains(term, edge->angle_rad, distance_m, wavenumbers, bands, share);
@@ -118,20 +124,6 @@ void qs_wedge_gains(const qs_collector *collector, const qs_edge *edge,
     }
 }
 
-/* Whether the specular path that a term mends exists: the same walls, with the wedge's own in the
- * place of the edge. The term has one reflection at most. */
-static bool partner_exists(const qs_bender *bender, const qs_leg legs[2], const qs_utd_term *term)
-{
-    const qs_geometry *geometry = bender->collector->geometry;
-    qs_trail partner = legs[0].trail;
-    for (int side = 0; side < 2; side++)
-        if (term->reflections[side])
-            qs_trail_extend(&partner, geometry, geometry->edges[legs[0].edge].walls[side]);
-    for (int i = legs[1].trail.count - 1; i >= 0; i--)
-        qs_trail_extend(&partner, geometry, legs[1].trail.walls[i]);
-    return qs_trail_reaches(&partner, bender->rays, legs[1].trail.images[0]);
-}
-
 static void bend_gains(const qs_bender *bender, const qs_leg legs[2], double length_m,
                        double *gains)
 {
@@ -141,13 +133,12 @@ static void bend_gains(const qs_bender *bender, const qs_leg legs[2], double len
     double distance_m = qs_utd_distance_m(legs[0].end.radius_m, legs[1].end.radius_m, length_m);
     qs_utd_term terms[QS_UTD_TERMS];
     qs_utd_terms(edge->angle_rad, legs[0].angle_rad, legs[1].angle_rad, terms);
-    /* In a tidied model a wall's border may be a hair off its edge. There a term changes its sign
-     * where the specular path really ends. */
+    qs_vec3 images[2];
+    for (int i = 0; i < 2; i++)
+        images[i] = bender->trees[i]->beams[legs[i].end.beam].image;
     for (qs_utd_term *term = terms; term < terms + QS_UTD_TERMS; term++)
-        if (reflections_of(term) <= QS_MIN(spare, 1) &&
-            fabs(term->angle_rad) * distance_m < qs_edge_clearance_m(geometry))
-            term->angle_rad =
-                copysign(term->angle_rad, partner_exists(bender, legs, term) ? 1 : -1);
+        if (qs_utd_reflections(term) <= spare)
+            term->angle_rad = qs_seam_angle_rad(geometry, edge, term, images, distance_m);
     qs_wedge_gains(bender->collector, edge, terms, spare, distance_m, gains);
 }
 

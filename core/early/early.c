@@ -84,7 +84,8 @@ static bool choose_edges(trace *t)
             chosen[settings->edges[i]] = true;
     for (int i = 0; i < count; i++) {
         const qs_edge *edge = &t->geometry->edges[i];
-        chosen[i] = (chosen[i] || settings->edge_count == 0) && (edge->in_room || !t->inside) &&
+        bool outside = !edge->in_room && t->inside && t->geometry->watertight;
+        chosen[i] = (chosen[i] || settings->edge_count == 0) && !outside &&
                     qs_edge_diffracts(t->geometry, edge);
         if (chosen[i])
             t->edges = chosen;

@@ -50,8 +50,8 @@ void qs_edge_finder_free(qs_edge_finder *finder)
 static bool may_meet(const qs_edge *edge, const qs_bounds *box)
 {
     qs_bounds own = qs_bounds_with((qs_bounds){edge->start, edge->start}, edge->end);
-    return own.low.x <= box->high.x && own.high.x >= box->low.x && own.low.y <= box->high.y &&
-           own.high.y >= box->low.y && own.low.z <= box->high.z && own.high.z >= box->low.z;
+    own = qs_bounds_padded(own, edge->slack_m);
+    return qs_bounds_meet(&own, box);
 }
 
 bool qs_edge_finder_note(qs_edge_finder *finder, const qs_cone *cone, size_t beam, int order,

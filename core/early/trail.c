@@ -29,11 +29,9 @@ static double note_piece(void *context, int piece, double reach)
     return reach;
 }
 
-bool qs_wall_holds(const qs_geometry *geometry, int index, qs_vec3 point)
+int qs_top_wall_at(const qs_geometry *geometry, int index, qs_vec3 point)
 {
     const qs_wall *wall = &geometry->walls[index];
-    if (!near_bounds(&wall->bounds, point, geometry->tolerance_m))
-        return false;
     wall_query query = {geometry, point, wall->plane, -1};
     bool alone = geometry->planes[wall->plane].first_wall == index && wall->next_on_plane < 0;
     if (alone && wall->piece_count <= FEW_PIECES) {
@@ -42,7 +40,13 @@ bool qs_wall_holds(const qs_geometry *geometry, int index, qs_vec3 point)
     } else {
         qs_tree_walk(&geometry->tree, point, wall->normal, 0, note_piece, &query);
     }
-    return query.top_wall == index;
+    return query.top_wall;
+}
+
+bool qs_wall_holds(const qs_geometry *geometry, int index, qs_vec3 point)
+{
+    return near_bounds(&geometry->walls[index].bounds, point, geometry->tolerance_m) &&
+           qs_top_wall_at(geometry, index, point) == index;
 }
 
 bool qs_trail_reaches(const qs_trail *trail, const qs_rays *rays, qs_vec3 target)

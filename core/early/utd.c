@@ -2,7 +2,8 @@
 
 #include "base/numbers.h"
 
-#define ANGLE_TOLERANCE_RAD 1e-3
+/* A corner that is off by this much doubles or drops an image in a strip some 0.1 mm wide. */
+#define ANGLE_TOLERANCE_RAD 2e-6
 
 bool qs_edge_diffracts(const qs_geometry *geometry, const qs_edge *edge)
 {
@@ -33,12 +34,13 @@ static qs_utd_term nearest_boundary(double wedge_rad, double source_rad, double 
 {
     double apart = odd ? receiver_rad + source_rad : receiver_rad - source_rad;
     double m = round((apart - side * QS_PI) / (2 * wedge_rad));
-    qs_utd_term term = {QS_PI - side * (apart - 2 * wedge_rad * m), {0, 0}};
+    qs_utd_term term = {QS_PI - side * (apart - 2 * wedge_rad * m), {0, 0}, 0};
     /* An image that can be heard from nowhere takes the walls of the last one that can. */
     double last = ceil(QS_PI / (2 * wedge_rad) + (odd ? 0 : -0.5) - 1e-9);
     m = qs_clamp(m, odd ? 1 - last : -last, last);
     term.reflections[0] = (int)fabs(odd ? m - 1 : m);
     term.reflections[1] = (int)fabs(m);
+    term.last_wall = m > 0;
     return term;
 }
 

@@ -19,7 +19,13 @@ double qs_edge_angle_rad(const qs_edge *edge, qs_vec3 point);
 typedef struct {
     double angle_rad; /* from the boundary; positive where that sound arrives */
     int reflections[2];
+    int last_wall; /* 0 or 1; the walls take turns */
 } qs_utd_term;
+
+static inline int qs_utd_reflections(const qs_utd_term *term)
+{
+    return term->reflections[0] + term->reflections[1];
+}
 
 enum { QS_UTD_TERMS = 4 };
 

@@ -54,9 +54,16 @@ typedef struct qs_edge {
     qs_vec3 tangent; /* unit, from the edge into walls[0] */
     qs_vec3 normal;  /* unit, of walls[0], into the wedge */
     double angle_rad;
+    double slack_m; /* how far the walls may stop short of the line, or run past it */
     int walls[2];
-    bool in_room; /* false for the outside of a closed room; these edges come last */
+    bool in_room; /* false outside a closed room, and these come last; a guess unless watertight */
 } qs_edge;
+
+static inline qs_vec3 qs_edge_bisector(const qs_edge *edge)
+{
+    return qs_vec3_step(qs_vec3_scale(edge->tangent, cos(edge->angle_rad / 2)), edge->normal,
+                        sin(edge->angle_rad / 2));
+}
 
 typedef struct qs_geometry {
     qs_plane *planes;

@@ -122,13 +122,21 @@ static bool refuse_tangles(qs_tidy *tidy)
                    crowd, allowed);
 }
 
+static bool fill_gaps(qs_tidy *tidy)
+{
+    if (tidy->sliver_count == 0)
+        return true;
+    qs_tree_clear(&tidy->geometry->tree);
+    return qs_tidy_add_slivers(tidy) && build_tree(tidy);
+}
+
 static bool run_steps(qs_tidy *tidy)
 {
     static bool (*const steps[])(qs_tidy *) = {
-        copy_materials,      qs_tidy_weld,       qs_tidy_triangulate, qs_tidy_connect,
-        qs_tidy_find_planes, qs_tidy_find_walls, qs_tidy_find_pieces, qs_tidy_find_outlines,
-        build_tree,          refuse_tangles,     qs_tidy_find_air,    qs_tidy_measure,
-        qs_tidy_find_edges};
+        copy_materials,      qs_tidy_weld,           qs_tidy_triangulate,  qs_tidy_connect,
+        qs_tidy_find_planes, qs_tidy_find_walls,     qs_tidy_find_pieces,  qs_tidy_find_outlines,
+        build_tree,          refuse_tangles,         qs_tidy_find_air,     qs_tidy_measure,
+        qs_tidy_find_edges,  qs_tidy_find_crossings, qs_tidy_finish_edges, fill_gaps};
     const int step_count = QS_COUNT(steps);
     double start = tidy->task ? tidy->task->stage_start : 0;
     double end = tidy->task && tidy->task->stage_end > start ? tidy->task->stage_end : 1;
@@ -161,6 +169,7 @@ const qs_geometry *qs_tidy_mesh(const qs_mesh *mesh, double tolerance, qs_task *
     qs_free(tidy.point_of_vertex);
     qs_free(tidy.triangles);
     qs_free(tidy.segments);
+    qs_free(tidy.slivers);
     if (ok)
         return geometry;
     qs_geometry_release(geometry);

@@ -8,6 +8,9 @@
 
 enum { QS_MAX_RING = 256 };
 
+#define QS_GAP_TOLERANCES 25  /* a wall this near to a rim touches it */
+#define QS_PROBE_SHARE 0.4771 /* along an edge; off centre, where models often have a seam */
+
 typedef struct {
     int points[3]; /* counter-clockwise about the wall's normal, once there are walls */
     int material, plane, wall;
@@ -22,6 +25,19 @@ typedef struct {
     int next_in_ring;
 } qs_segment;
 
+/* A wall's border where another wall runs by, and the way out of the wall across it. */
+typedef struct {
+    int wall;
+    qs_vec3 outward;
+    bool is_free; /* no other face ends there */
+} qs_rim;
+
+/* A piece that closes a gap, counter-clockwise about its wall's normal. */
+typedef struct {
+    int wall, corner_count;
+    qs_vec3 corners[4];
+} qs_sliver;
+
 typedef struct {
     const qs_mesh *mesh;
     qs_geometry *geometry;
@@ -32,8 +48,9 @@ typedef struct {
     int *point_of_vertex;
     qs_triangle *triangles;
     qs_segment *segments;
-    int point_count, triangle_count, segment_count;
-    size_t segment_capacity, corner_capacity;
+    qs_sliver *slivers;
+    int point_count, triangle_count, segment_count, sliver_count;
+    size_t segment_capacity, corner_capacity, edge_capacity, sliver_capacity;
 } qs_tidy;
 
 struct qs_geometry_private {
@@ -56,6 +73,15 @@ bool qs_tidy_find_outlines(qs_tidy *tidy);
 bool qs_tidy_find_air(qs_tidy *tidy);
 bool qs_tidy_measure(qs_tidy *tidy);
 bool qs_tidy_find_edges(qs_tidy *tidy);
+bool qs_tidy_find_crossings(qs_tidy *tidy);
+bool qs_tidy_finish_edges(qs_tidy *tidy);
+bool qs_tidy_add_slivers(qs_tidy *tidy);
+
+/* Corrects the ends, angle and slack of an edge along a rim, and notes the slivers it needs. */
+bool qs_tidy_close_gap(qs_tidy *tidy, const qs_rim *rim, qs_edge *edge);
+
+/* Appends an edge to the geometry's. */
+bool qs_tidy_add_edge(qs_tidy *tidy, qs_edge edge);
 
 /* The volume of the air by counting cells, to a few per cent; 0 if there are no cells. */
 double qs_air_cells_volume(const qs_geometry *geometry);

@@ -91,6 +91,12 @@ static inline qs_bounds qs_bounds_with(qs_bounds bounds, qs_vec3 point)
     return qs_bounds_join(bounds, (qs_bounds){point, point});
 }
 
+static inline bool qs_bounds_meet(const qs_bounds *a, const qs_bounds *b)
+{
+    return a->low.x <= b->high.x && a->high.x >= b->low.x && a->low.y <= b->high.y &&
+           a->high.y >= b->low.y && a->low.z <= b->high.z && a->high.z >= b->low.z;
+}
+
 static inline qs_bounds qs_bounds_padded(qs_bounds bounds, double margin)
 {
     qs_vec3 pad = {margin, margin, margin};

@@ -33,6 +33,13 @@ qs_vec3 random_point(qs_random *random);
 void set_reflectivity(room *r, int material, double reflectivity);
 const qs_path_set *room_trace(room *r, qs_vec3 source, qs_vec3 receiver);
 
+/* Of the sum of all paths, for a sine at the centre of a band. */
+double amplitude(const qs_path_set *set, int band);
+
+/* Walks the receiver along a line, and returns the largest step in any band across the places
+ * where a specular path comes or goes. */
+double worst_step_db(room *r, qs_vec3 source, qs_vec3 from, qs_vec3 to, int least_crossings);
+
 double length_of(const qs_path *path);
 int edges_in(const qs_path_set *set, const qs_path *path);
 void assert_same_paths(const qs_path_set *a, const qs_path_set *b);

@@ -1,6 +1,5 @@
 #include "rooms.h"
 
-#include "early/partials.h"
 #include "early/utd.h"
 #include "support/testing.h"
 
@@ -28,15 +27,6 @@ static double sommerfeld(double kr, double source_rad, double receiver_rad)
         field += cexp(I * kr * cos(apart)) * fresnel_tail(-sqrt(2 * kr) * cos(apart / 2));
     }
     return cabs(field) / sqrt(QS_PI);
-}
-
-static double amplitude(const qs_path_set *set, int band)
-{
-    static qs_layout mono;
-    qs_layout_mono(&mono);
-    qs_phasor sum;
-    qs_sine_sum(set, &mono, &(qs_sine){set->bands_hz[band], 1, 0}, &sum);
-    return hypot(sum.re, sum.im);
 }
 
 /* A screen below the y axis, of which only the top edge diffracts. */
@@ -101,44 +91,6 @@ TEST(on_the_shadow_boundary_the_field_is_half)
         assert_near(amplitude(&r->paths, 0) * hypot(20, 7), 0.5, 0.09);
     }
     room_free(r);
-}
-
-static size_t specular_count(room *r, qs_vec3 source, qs_vec3 receiver)
-{
-    const qs_path_set *set = room_trace(r, source, receiver);
-    size_t count = 0;
-    for (size_t i = 0; i < set->count; i++)
-        count += edges_in(set, &set->paths[i]) == 0;
-    return count;
-}
-
-/* Walks the receiver along a line, and returns the largest step in any band across the places
- * where a specular path comes or goes. */
-static double worst_step_db(room *r, qs_vec3 source, qs_vec3 from, qs_vec3 to, int least_crossings)
-{
-    enum { STEPS = 60 };
-    double worst_db = 0;
-    int crossings = 0;
-    for (int step = 0; step < STEPS; step++) {
-        qs_vec3 ends[2] = {qs_vec3_mix(from, to, (double)step / STEPS),
-                           qs_vec3_mix(from, to, (step + 1.0) / STEPS)};
-        size_t before = specular_count(r, source, ends[0]);
-        if (specular_count(r, source, ends[1]) == before)
-            continue;
-        crossings++;
-        while (qs_vec3_distance(ends[0], ends[1]) > 1e-6) {
-            qs_vec3 middle = qs_vec3_mix(ends[0], ends[1], 0.5);
-            ends[specular_count(r, source, middle) != before] = middle;
-        }
-        for (int band = 0; band < 7; band++) {
-            double first = amplitude(room_trace(r, source, ends[0]), band);
-            double second = amplitude(room_trace(r, source, ends[1]), band);
-            worst_db = fmax(worst_db, fabs(qs_gain_to_db(first / second)));
-        }
-    }
-    assert_true(crossings >= least_crossings);
-    print_message("order %d: %d boundaries, %.4f dB\n", r->settings.order, crossings, worst_db);
-    return worst_db;
 }
 
 TEST(the_level_is_continuous_round_a_corner_at_every_order)
