@@ -1,5 +1,7 @@
 #include "base/random.h"
 
+#include "base/numbers.h"
+
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_rng.h>
 
@@ -54,5 +56,5 @@ double qs_random_exponential(qs_random *random, double mean)
 unsigned qs_random_binomial(qs_random *random, double probability, unsigned trials)
 {
     gsl_rng rng = generator(random);
-    return gsl_ran_binomial(&rng, probability, trials);
+    return gsl_ran_binomial(&rng, qs_clamp(probability, 0, 1), trials);
 }

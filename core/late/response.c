@@ -65,6 +65,9 @@ static bool decompose(qs_analysis *a, double hz, qs_error *error)
 {
     int lines = a->network->lines;
     feedback_matrix(a->network, hz, a->matrix);
+    for (int i = 0; i < lines * lines; i++) /* LAPACK's answer to these is to end the process */
+        if (!isfinite(creal(a->matrix[i]) + cimag(a->matrix[i])))
+            return qs_fail(error, "the network has no finite response at %g Hz", hz);
     if (LAPACKE_zgeev_work(LAPACK_COL_MAJOR, 'N', 'V', lines, a->matrix, lines, a->values, a->left,
                            lines, a->right, lines, a->work, WORK, a->real_work) != 0)
         return qs_fail(error, "the eigenvalues at %g Hz did not converge", hz);

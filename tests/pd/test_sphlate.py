@@ -115,6 +115,16 @@ def test_a_table_goes_to_messages_or_arrays():
     assert np.isclose(found[1], np.abs(exact[50:52]).mean())
 
 
+def test_a_lookup_stays_behind_a_table_that_is_replaced():
+    patch = Patch()
+    box = patch.add("sphlate")
+    patch.array("gain")
+    patch.send(box, NETWORK + ", modes, table 100 200 5 gain, lookup 150, table 100 200 9 gain")
+    patch.listen(box)
+    patch.stop_on(box, "response")
+    assert np.isclose(patch.run().values("response")[0][1], abs(transfer(150)[0]))
+
+
 def test_a_lookup_waits_for_the_first_table():
     patch = Patch()
     box = patch.add("sphlate")

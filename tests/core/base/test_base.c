@@ -97,7 +97,15 @@ TEST(denormals_are_flushed_only_inside_the_guard)
     assert_true(smallest / 4 > 0);
 }
 
-RUN_TESTS(cmocka_unit_test(an_error_can_quote_itself), cmocka_unit_test(gsl_failures_return),
+TEST(a_probability_out_of_range_counts_as_the_nearest_end)
+{
+    qs_random random = qs_random_start(7, 0);
+    assert_int_equal(qs_random_binomial(&random, NAN, 1000), 0);
+    assert_int_equal(qs_random_binomial(&random, 1.5, 1000), 1000);
+}
+
+RUN_TESTS(cmocka_unit_test(a_probability_out_of_range_counts_as_the_nearest_end),
+          cmocka_unit_test(an_error_can_quote_itself), cmocka_unit_test(gsl_failures_return),
           cmocka_unit_test(an_impossible_size_is_an_error),
           cmocka_unit_test(growing_keeps_contents_even_when_it_fails),
           cmocka_unit_test(the_generator_state_fits),

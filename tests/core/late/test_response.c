@@ -118,7 +118,21 @@ TEST(default_vectors_are_orthonormal_and_have_no_direct_term)
         }
 }
 
-RUN_TESTS(cmocka_unit_test(the_response_is_the_transform_of_the_impulse_response),
+TEST(what_is_not_finite_never_reaches_lapack)
+{
+    start(1);
+    SET(samples, 3, 5, 7, 11);
+    build(48000);
+    qs_response eigen;
+    qs_error error;
+    qs_analysis *analysis = qs_analysis_new(&network, NULL);
+    assert_false(qs_analysis_eigen(analysis, INFINITY, &eigen, &error));
+    assert_contains(error.text, "no finite response");
+    qs_analysis_free(analysis);
+}
+
+RUN_TESTS(cmocka_unit_test(what_is_not_finite_never_reaches_lapack),
+          cmocka_unit_test(the_response_is_the_transform_of_the_impulse_response),
           cmocka_unit_test(every_kernel_inverts_as_lapack_does),
           cmocka_unit_test(the_dominant_eigenpair_returns_the_requested_decay),
           cmocka_unit_test(of_equal_eigenvalues_the_one_nearest_phase_zero_is_dominant),
