@@ -6,24 +6,48 @@
 /* The oldest samples are never read, so that they can be faded when the ring grows. */
 enum { TAPER = 512 };
 
-bool qs_history_reserve(qs_history *history, int longest, qs_error *error)
+int qs_history_size_needed(const qs_history *history, int longest)
 {
     int size = longest + QS_CHUNK + TAPER;
     if (size <= history->size)
-        return true;
+        return 0;
     size += history->size / 4;
-    size += QS_CHUNK - 1 - (size - 1) % QS_CHUNK;
+    return size + QS_CHUNK - 1 - (size - 1) % QS_CHUNK;
+}
+
+bool qs_history_allocate(qs_history *history, int size, qs_error *error)
+{
     float *samples = qs_alloc(size + QS_CHUNK, sizeof *samples, error);
-    if (!samples)
+    if (samples)
+        *history = (qs_history){samples, size};
+    return samples != NULL;
+}
+
+void qs_history_move(qs_history *history, qs_history *larger)
+{
+    qs_history old = *history;
+    *history = *larger;
+    *larger = old;
+    if (!old.samples)
+        return;
+    float *past = history->samples + history->size - old.size;
+    memcpy(past, old.samples + old.next, (old.size - old.next) * sizeof *past);
+    memcpy(past + old.size - old.next, old.samples, old.next * sizeof *past);
+    for (int k = 0; k < TAPER; k++)
+        past[k] = (float)(past[k] * ((1 - cos(QS_PI * k / TAPER)) / 2));
+    memcpy(history->samples + history->size, history->samples, QS_CHUNK * sizeof *past);
+}
+
+bool qs_history_reserve(qs_history *history, int longest, qs_error *error)
+{
+    int size = qs_history_size_needed(history, longest);
+    qs_history larger;
+    if (!size)
+        return true;
+    if (!qs_history_allocate(&larger, size, error))
         return false;
-    float *past = samples + size - history->size;
-    for (int k = 0, at = history->next; k < history->size; k++) {
-        past[k] = history->samples[at] * (k < TAPER ? (1 - cos(QS_PI * k / TAPER)) / 2 : 1);
-        at = at + 1 < history->size ? at + 1 : 0;
-    }
-    memcpy(samples + size, samples, QS_CHUNK * sizeof *samples);
-    qs_free(history->samples);
-    *history = (qs_history){samples, size};
+    qs_history_move(history, &larger);
+    qs_history_clear(&larger);
     return true;
 }
 

@@ -18,6 +18,12 @@ typedef struct {
  * join is faded. On failure nothing changes. */
 bool qs_history_reserve(qs_history *history, int longest, qs_error *error);
 
+/* Its three steps, of which the second may run on another thread. The size is 0 if there is room
+ * already. The move leaves the old ring in `larger`. */
+int qs_history_size_needed(const qs_history *history, int longest);
+bool qs_history_allocate(qs_history *history, int size, qs_error *error);
+void qs_history_move(qs_history *history, qs_history *larger);
+
 void qs_history_silence(qs_history *history);
 void qs_history_clear(qs_history *history);
 

@@ -83,8 +83,8 @@ static bool find_order(qs_network *network, qs_error *error)
     return true;
 }
 
-bool qs_network_make(qs_network *network, const qs_network_settings *settings, double rate_hz,
-                     qs_error *error)
+bool qs_network_make_bare(qs_network *network, const qs_network_settings *settings, double rate_hz,
+                          qs_error *error)
 {
     memset(network, 0, sizeof *network);
     network->rate_hz = rate_hz;
@@ -104,12 +104,25 @@ bool qs_network_make(qs_network *network, const qs_network_settings *settings, d
     qs_weights_vectors(network, settings, diffuse);
     if (diffuse)
         qs_diffusion_make(&network->diffusion, network, tap_seeds[qs_line_size(settings)]);
+    return true;
+}
+
+bool qs_network_place(qs_network *network, const qs_network_settings *settings, qs_error *error)
+{
     if (!settings->has_late)
         return true;
-    if (!qs_energy_per_band(network, settings, &network->own_energy, error))
+    bool measured = network->own_energy.count > 0;
+    if (!measured && !qs_energy_per_band(network, settings, &network->own_energy, error))
         return false;
     network->placement = qs_network_placement(network, settings);
     return true;
+}
+
+bool qs_network_make(qs_network *network, const qs_network_settings *settings, double rate_hz,
+                     qs_error *error)
+{
+    return qs_network_make_bare(network, settings, rate_hz, error) &&
+           qs_network_place(network, settings, error);
 }
 
 qs_placement qs_network_placement(const qs_network *network, const qs_network_settings *settings)

@@ -25,12 +25,13 @@ typedef struct qs_network {
     int order, shortest, longest; /* the delays' sum and extremes */
     double mix[QS_MAX_LINES][QS_MAX_LINES];
     qs_mix_kind mix_kind; /* all but QS_MIX_ROWS are orthogonal */
-    /* Set by qs_network_check_stable: whether it is stable whatever the delays, and whether it
+    /* Set by qs_network_find_passive: whether it is stable whatever the delays, and whether it
      * still would be with half the loss. */
     bool passive, has_margin;
     qs_loss_kind loss_kind;
     qs_curve loss;
     double trims[QS_MAX_BANDS]; /* on the loss filters' dB; 1 until qs_network_trim */
+    bool trimmed;
     double input[QS_MAX_LINES];
     double outputs[QS_MAX_CHANNELS][QS_MAX_LINES];
     qs_diffusion diffusion;
@@ -44,6 +45,12 @@ typedef struct qs_network {
  * Up to a few milliseconds. After a failure the network is not to be used. */
 bool qs_network_make(qs_network *network, const qs_network_settings *settings, double rate_hz,
                      qs_error *error);
+
+/* Its two steps. The first is quick, and leaves out what `late` asks for. The second measures the
+ * network's energy the first time, and after that only follows a new onset and energy. */
+bool qs_network_make_bare(qs_network *network, const qs_network_settings *settings, double rate_hz,
+                          qs_error *error);
+bool qs_network_place(qs_network *network, const qs_network_settings *settings, qs_error *error);
 
 /* The placement for a new onset and energy, in a network made with `late`. About a microsecond. */
 qs_placement qs_network_placement(const qs_network *network, const qs_network_settings *settings);

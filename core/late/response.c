@@ -6,7 +6,7 @@
 #include <lapacke.h>
 #include <string.h>
 
-enum { CELLS = QS_MAX_LINES * QS_MAX_LINES, WORK = 40 * QS_MAX_LINES };
+enum { CELLS = QS_MAX_LINES * QS_MAX_LINES, WORK = 40 * QS_MAX_LINES, QUICK_LINES = 24 };
 
 /* Eigenvalues this close count as equal: a matrix typed into a patch has six digits. */
 static const double tie = 1e-5;
@@ -121,6 +121,11 @@ static double trip_samples(const qs_analysis *a, int index)
 static bool decay_is_known(const qs_network *network)
 {
     return network->mix_kind != QS_MIX_ROWS && network->loss_kind == QS_LOSS_T60;
+}
+
+bool qs_analysis_is_quick(const qs_network *network, bool eigen)
+{
+    return network->lines <= QUICK_LINES || (!eigen && decay_is_known(network));
 }
 
 static double known_decay_ms(const qs_network *network, double hz)

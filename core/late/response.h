@@ -23,4 +23,7 @@ bool qs_analysis_response(qs_analysis *analysis, double hz, qs_response *channel
  * phase and decay, and channel 0's gain |c^T v| for the unit eigenvector. */
 bool qs_analysis_eigen(qs_analysis *analysis, double hz, qs_response *eigen, qs_error *error);
 
+/* Whether a response, or with `eigen` an eigenpair, takes about a millisecond or less. */
+bool qs_analysis_is_quick(const qs_network *network, bool eigen);
+
 #endif

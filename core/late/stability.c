@@ -52,7 +52,18 @@ static bool refuse(qs_error *error)
                           "shorter t60 or a smaller mix");
 }
 
-static bool count_poles(qs_loop *loop, qs_error *error)
+/* In units of about half a nanosecond. A count takes some three steps per pole. */
+static double step_cost(const qs_network *network)
+{
+    return pow(network->lines + 6, 3);
+}
+
+bool qs_network_count_is_quick(const qs_network *network)
+{
+    return 3.0 * network->order * step_cost(network) < 1e6;
+}
+
+static bool count_poles(qs_loop *loop, const qs_task *task, qs_error *error)
 {
     const qs_network *network = loop->network;
     /* Two quick signs of a pole outside: the product of all, and p(1) <= 0. */
@@ -63,10 +74,10 @@ static bool count_poles(qs_loop *loop, qs_error *error)
     if (fabs(cimag(qs_loop_log_determinant(loop))) > 1)
         return refuse(error);
 
-    double max_steps = 2e9 / pow(network->lines + 6, 3);
+    double max_steps = 2e9 / step_cost(network);
     qs_winding winding = {QS_WINDING_STOPPED};
     if (network->order < max_steps)
-        winding = qs_wind(loop, 1, max_steps, NULL);
+        winding = qs_wind(loop, 1, max_steps, task);
     if (winding.end == QS_WINDING_STOPPED)
         return qs_fail(error,
                        "the mix amplifies, and %d samples are too many to show that the network is "
@@ -79,16 +90,18 @@ static bool is_passive(workspace *w, qs_loop *loop, double share_of_loss)
 {
     qs_loop_choose_mix(loop, true);
     w->size = loop->network->lines;
-    for (int i = 0; i < w->size; i++)
+    for (int i = 0; i < w->size; i++) {
+        double gain = pow(loop->gains[i], share_of_loss);
         for (int j = 0; j < w->size; j++)
-            w->loop[i][j] = pow(loop->gains[i], share_of_loss) * loop->mix[i][j];
+            w->loop[i][j] = gain * loop->mix[i][j];
+    }
     if (shrinks_every_vector(w))
         return true;
     balance(w);
     return shrinks_every_vector(w);
 }
 
-bool qs_network_check_stable(qs_network *network, qs_error *error)
+bool qs_network_find_passive(qs_network *network, qs_error *error)
 {
     double gains[QS_MAX_LINES];
     qs_network_largest_gains(network, gains);
@@ -101,8 +114,41 @@ bool qs_network_check_stable(qs_network *network, qs_error *error)
     qs_loop *loop = qs_loop_new(network, error);
     network->passive = w && loop && is_passive(w, loop, 1);
     network->has_margin = network->passive && gains[0] < 1 && is_passive(w, loop, 0.5);
-    bool stable = network->passive || (w && loop && count_poles(loop, error));
+    bool found = w && loop;
     qs_free(w);
     qs_free(loop);
-    return stable;
+    return found;
+}
+
+bool qs_network_poles_are_inside(const qs_network *network, const qs_task *task, qs_error *error)
+{
+    qs_loop *loop = qs_loop_new(network, error);
+    if (!loop)
+        return false;
+    qs_loop_choose_mix(loop, true);
+    bool inside = count_poles(loop, task, error);
+    qs_free(loop);
+    return inside;
+}
+
+bool qs_network_check_stable(qs_network *network, qs_error *error)
+{
+    return qs_network_find_passive(network, error) &&
+           (network->passive || qs_network_poles_are_inside(network, NULL, error));
+}
+
+bool qs_network_same_poles(const qs_network *a, const qs_network *b)
+{
+    if (a->lines != b->lines)
+        return false;
+    double gains[2][QS_MAX_LINES];
+    qs_network_largest_gains(a, gains[0]);
+    qs_network_largest_gains(b, gains[1]);
+    bool same = true;
+    for (int i = 0; i < a->lines; i++) {
+        same = same && a->delays[i] == b->delays[i] && gains[0][i] == gains[1][i];
+        for (int j = 0; j < a->lines; j++)
+            same = same && a->mix[i][j] == b->mix[i][j];
+    }
+    return same;
 }

@@ -8,6 +8,16 @@
 
 static const double fade_ms = 30;
 
+/* What can be allocated, or fitted, in about a millisecond. */
+enum { QUICK_SAMPLES = 250000, QUICK_SHELVES = 160 };
+
+struct qs_tail_plan {
+    qs_circuit circuit;
+    qs_curve tilt_db;
+    int sizes[QS_MAX_LINES]; /* of the lines that must grow */
+    qs_history rings[QS_MAX_LINES];
+};
+
 struct qs_tail {
     qs_circuit_chunk chunks[2]; /* the playing circuit's, and the incoming one's */
     qs_circuit circuits[3];
@@ -56,11 +66,10 @@ void qs_tail_free(qs_tail *tail)
     qs_free(tail);
 }
 
-static bool reserve(qs_tail *tail, const qs_network *network, qs_error *error)
+/* All but the lines. */
+static bool reserve_bursts(qs_tail *tail, const qs_network *network, qs_error *error)
 {
     bool reserved = true;
-    for (int line = 0; line < network->lines; line++)
-        reserved = reserved && qs_history_reserve(&tail->lines[line], network->delays[line], error);
     for (int k = 0; k < network->diffusion.butterflies; k++)
         reserved = reserved && qs_history_reserve(&tail->butterflies[k], 1 << k, error);
     int longest_tap = network->diffusion.tap_count ? network->longest : 0;
@@ -83,29 +92,85 @@ static bool place(qs_tail *tail, const qs_placement *placement, qs_error *error)
     return true;
 }
 
-static void offer_circuit(qs_tail *tail, const qs_network *network, const qs_curve *tilt_db)
+static void offered(qs_tail *tail, const qs_curve *tilt_db)
 {
-    /* Lines that come back into use still hold what they had when they left it. */
-    int in_use = QS_MAX(tail->circuits[tail->handover.playing].lines, heard_beside(tail)->lines);
-    for (int line = in_use; line < network->lines; line++)
-        qs_history_silence(&tail->lines[line]);
     tail->tilt_db = *tilt_db;
-    qs_circuit_make(&tail->circuits[qs_handover_offer(&tail->handover)], network, tilt_db);
     if (!tail->sounding)
         qs_handover_skip(&tail->handover);
 }
 
+bool qs_tail_can_play(const qs_network *network, qs_error *error)
+{
+    return network->passive || qs_curve_is_flat(&network->loss) ||
+           qs_fail(error, "the mix amplifies, so filters in the loop could make it unstable; it "
+                          "needs the same loss in all bands");
+}
+
+qs_tail_plan *qs_tail_plan_new(const qs_tail *tail, const qs_network *network, qs_error *error)
+{
+    qs_tail_plan *plan = qs_alloc(1, sizeof *plan, error);
+    for (int line = 0; plan && line < network->lines; line++)
+        plan->sizes[line] = qs_history_size_needed(&tail->lines[line], network->delays[line]);
+    return plan;
+}
+
+bool qs_tail_plan_prepare(qs_tail_plan *plan, const qs_network *network, qs_error *error)
+{
+    for (int line = 0; line < network->lines; line++)
+        if (plan->sizes[line] && !qs_history_allocate(&plan->rings[line], plan->sizes[line], error))
+            return false;
+    plan->tilt_db = qs_loss_tilt(network, &network->placement);
+    qs_circuit_make(&plan->circuit, network, &plan->tilt_db);
+    return true;
+}
+
+bool qs_tail_adopt(qs_tail *tail, qs_tail_plan *plan, const qs_network *network, qs_error *error)
+{
+    if (!reserve_bursts(tail, network, error) || !place(tail, &network->placement, error))
+        return false;
+    /* Lines that come back into use still hold what they had when they left it. */
+    int in_use = QS_MAX(tail->circuits[tail->handover.playing].lines, heard_beside(tail)->lines);
+    for (int line = 0; line < network->lines; line++) {
+        if (line >= in_use)
+            qs_history_silence(&tail->lines[line]);
+        if (plan->rings[line].size > tail->lines[line].size)
+            qs_history_move(&tail->lines[line], &plan->rings[line]);
+    }
+    tail->circuits[qs_handover_offer(&tail->handover)] = plan->circuit;
+    offered(tail, &plan->tilt_db);
+    return true;
+}
+
+void qs_tail_plan_free(qs_tail_plan *plan)
+{
+    for (int line = 0; plan && line < QS_MAX_LINES; line++)
+        qs_history_clear(&plan->rings[line]);
+    qs_free(plan);
+}
+
 bool qs_tail_set(qs_tail *tail, const qs_network *network, qs_error *error)
 {
-    if (!network->passive && !qs_curve_is_flat(&network->loss))
-        return qs_fail(error,
-                       "the mix amplifies, so filters in the loop could make it unstable; it "
-                       "needs the same loss in all bands");
-    if (!reserve(tail, network, error) || !place(tail, &network->placement, error))
+    if (!qs_tail_can_play(network, error))
         return false;
-    qs_curve tilt_db = qs_loss_tilt(network, &network->placement);
-    offer_circuit(tail, network, &tilt_db);
-    return true;
+    qs_tail_plan *plan = qs_tail_plan_new(tail, network, error);
+    bool set = plan && qs_tail_plan_prepare(plan, network, error) &&
+               qs_tail_adopt(tail, plan, network, error);
+    qs_tail_plan_free(plan);
+    return set;
+}
+
+bool qs_tail_set_is_quick(const qs_tail *tail, const qs_network *network)
+{
+    int64_t growth = 0;
+    for (int line = 0; line < network->lines; line++)
+        growth += qs_history_size_needed(&tail->lines[line], network->delays[line]);
+    return qs_curve_is_flat(&network->loss) && growth <= QUICK_SAMPLES;
+}
+
+bool qs_tail_place_is_quick(const qs_network *network)
+{
+    return qs_curve_is_flat(&network->loss) ||
+           network->lines * network->loss.count <= QUICK_SHELVES;
 }
 
 bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement *placement,
@@ -117,8 +182,10 @@ bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement 
     bool same = true;
     for (int band = 0; band < tilt_db.count; band++)
         same = same && tilt_db.values[band] == tail->tilt_db.values[band];
-    if (!same)
-        offer_circuit(tail, network, &tilt_db);
+    if (!same) {
+        qs_circuit_make(&tail->circuits[qs_handover_offer(&tail->handover)], network, &tilt_db);
+        offered(tail, &tilt_db);
+    }
     return true;
 }
 

@@ -27,6 +27,20 @@ bool qs_tail_set(qs_tail *tail, const qs_network *network, qs_error *error);
 bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement *placement,
                    qs_error *error);
 
+/* Whether those two take about a millisecond or less. */
+bool qs_tail_set_is_quick(const qs_tail *tail, const qs_network *network);
+bool qs_tail_place_is_quick(const qs_network *network);
+
+/* qs_tail_set in steps, all for one network. `prepare` is the long one and may run on any thread.
+ * The tail may play and change meanwhile. After `adopt` the plan holds memory that the tail has
+ * given up. */
+typedef struct qs_tail_plan qs_tail_plan;
+bool qs_tail_can_play(const qs_network *network, qs_error *error);
+qs_tail_plan *qs_tail_plan_new(const qs_tail *tail, const qs_network *network, qs_error *error);
+bool qs_tail_plan_prepare(qs_tail_plan *plan, const qs_network *network, qs_error *error);
+bool qs_tail_adopt(qs_tail *tail, qs_tail_plan *plan, const qs_network *network, qs_error *error);
+void qs_tail_plan_free(qs_tail_plan *plan);
+
 void qs_tail_silence(qs_tail *tail);
 
 /* Writes every outlet; those beyond the network's channels get silence. */

@@ -121,7 +121,7 @@ static bool is_trimmed(const qs_network *network, int band)
 
 bool qs_network_trim(qs_network *network, qs_error *error)
 {
-    if (network->loss_kind != QS_LOSS_T60 || qs_curve_is_flat(&network->loss) ||
+    if (network->trimmed || network->loss_kind != QS_LOSS_T60 || qs_curve_is_flat(&network->loss) ||
         !network->diffusion.tap_count || !network->has_margin || network->channels > CHANNELS ||
         network->lines > 16 || network->shortest < 64 || network->order > 10 * MOST_FRAMES)
         return true;
@@ -145,6 +145,7 @@ bool qs_network_trim(qs_network *network, qs_error *error)
     for (int band = 0; recorded && band < network->loss.count; band++)
         if (is_trimmed(network, band))
             network->trims[band] = trim_of(t, band);
+    network->trimmed = recorded;
     qs_free(t);
     return recorded;
 }

@@ -27,6 +27,17 @@ def stall(name, seconds, control=None, messages="", player="sphmodes~"):
     row("  longest wait between ticks on the wall clock", wall.max(), "blocks")
 
 
+def change(name, text, before, messages):
+    patch = Patch()
+    box = patch.add(text)
+    patch.send(box, before)
+    patch.send(box, messages, 500)
+    if "~" in text:
+        patch.chain("noise~", box)
+    cpu = patch.run(1.5, realtime=True, timed=True).tick_cpu_ns[200:] / BLOCK_NS
+    target(f"{name}: most CPU in one tick", cpu.max(), 3, at_most=True, unit="blocks")
+
+
 heading("Stalls of a real-time Pd, playing the result included")
 stall("nothing", 4)
 stall("example hall", 4, "sphearly", "open rooms/hall.obj, order 4, bang, survey", "sphpaths~")
@@ -36,3 +47,7 @@ if os.environ.get("QSPACE_REFERENCE"):
           "order 2, bang", "sphpaths~")
 stall("room modes", 8, "sphmodal", "box 7 5 3, bang")
 stall("network modes", 10, "sphlate", f"samples {PRIMES}, bang")
+change("a new room in sphtail~", "sphtail~", "late 20 1",
+       "room 200 200 3, t60 900 850 800 750 700 600 500, late 15 0.5")
+change("a matrix that amplifies", "sphtail~", "samples 200001 200001, gains 0.4", "mix 3 -1 1 1")
+change("an eigenpair of 64 lines", "sphlate", "layout ring 64", "eigen 100")

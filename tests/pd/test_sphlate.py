@@ -125,14 +125,51 @@ def test_a_lookup_stays_behind_a_table_that_is_replaced():
     assert np.isclose(patch.run().values("response")[0][1], abs(transfer(150)[0]))
 
 
-def test_a_lookup_waits_for_the_first_table():
+@pytest.mark.parametrize("before", ["", "sync 1, table 100 200 2 gain, sync 0, ",
+                                    "table 0 1 9 gain, table 0 2 9 gain, "])
+def test_a_lookup_waits_for_the_table_on_its_way(before):
     patch = Patch()
     box = patch.add("sphlate")
     patch.array("gain")
-    patch.send(box, NETWORK + ", table 100 200 101 gain, lookup 150")
+    patch.send(box, f"{before}{NETWORK}, table 100 200 101 gain, lookup 150")
     patch.listen(box)
     patch.stop_on(box, "response")
     assert np.isclose(patch.run().values("response")[0][1], abs(transfer(150)[0]))
+
+
+def heard_until(text, messages, last, outlet):
+    patch = Patch()
+    box = patch.add(text)
+    patch.send(box, messages)
+    patch.listen(box, 0)
+    patch.listen(box, 1)
+    patch.stop_on(box, last, outlet)
+    result = patch.run(allow_errors=True)
+    return [m for m in result.messages() if m[0] not in ("sync", "done")], result
+
+
+@pytest.mark.parametrize("messages, errors", [
+    # The matrix amplifies, and with equal lines its eigenvalues are both 2.
+    ("samples 3001 3001, gains 0.3, mix 3 -1 1 1, response 50, samples 3001 3002, input 1 2, "
+     "gains 0.45, gains 0.6, partial 60 1 0, input 1 2 3", 3),
+    ("layout ring 40, gains 0.9, eigen 50, partial 60 1 0, gains 0.8, response 70", 0)])
+def test_messages_that_wait_for_the_worker_act_as_under_sync(messages, errors):
+    waited, result = heard_until("sphlate", messages + ", dump", "projection", 1)
+    assert waited == heard_until("sphlate -sync 1", messages + ", dump", "projection", 1)[0]
+    assert len(result.errors) == errors and result.messages("projection")[0].ms > 0
+
+
+def test_of_a_slider_that_waits_only_the_newest_value_counts():
+    slider = ", ".join(f"gains {0.4 + k / 1e5:g}" for k in range(5001))
+    _, result = heard_until("sphlate -samples 3001 3001 -gains 0.4 -mix 3 -1 1 1",
+                            slider + ", dump", "projection", 1)
+    assert not result.errors and np.allclose(result.values("gains"), 0.45)
+
+
+def test_cancel_reaches_a_request_that_waits():
+    heard, _ = heard_until("sphlate", "samples 3001 3001, gains 0.4, mix 3 -1 1 1, bang, cancel",
+                           "done", 1)
+    assert heard == [["cancelled"]]
 
 
 def test_the_worker_gives_the_same_modes():

@@ -29,8 +29,8 @@ def survey(name, onset_ms=40):
 
 
 def respond(messages, seconds, channels=2, rate=48000):
-    return render(f"sphtail~ -channels {channels}", messages, [impulse()], seconds, channels,
-                  rate).audio
+    return render(f"sphtail~ -channels {channels} -sync 1", messages, [impulse()], seconds,
+                  channels, rate).audio
 
 
 def band_energies(response, rate=48000):
@@ -180,7 +180,7 @@ SWEEPS = {
 def test_a_sweep_makes_no_click(sweep):
     tone = sine(220, 1.6) * np.sin(np.minimum(np.arange(76800) / 4800, 1) * np.pi / 2) ** 2
     changes = [(200 + 13 * k, SWEEPS[sweep](k)) for k in range(80)]
-    assert burst_db(render("sphtail~", changes, [tone], 1.5).audio) < -75
+    assert burst_db(render("sphtail~ -sync 1", changes, [tone], 1.5).audio) < -75
 
 
 def test_a_walking_listener_keeps_the_level():
@@ -189,6 +189,23 @@ def test_a_walking_listener_keeps_the_level():
         return level_db(heard[:, 24000:])
     walk = [(16 * k, f"late {30 + 0.07 * k} 0.1") for k in range(1, 125)]
     assert level(walk) == pytest.approx(level([]), abs=0.5)
+
+
+def test_a_sweep_through_the_worker_makes_no_click():
+    tone = sine(220, 1) * np.sin(np.minimum(np.arange(48000) / 4800, 1) * np.pi / 2) ** 2
+    changes = [(150 + 13 * k, SWEEPS[("t60 per band", "late", "room")[k % 3]](k))
+               for k in range(50)]
+    changed = render("sphtail~", changes, [tone], 0.9, realtime=True).audio
+    assert burst_db(changed) < -75
+    assert not np.allclose(changed, render("sphtail~", [], [tone], 0.9).audio, atol=0.01)
+
+
+@pytest.mark.parametrize("later", ["", "late 12 0.3", "t60 300, late off", "sync 1, late 12 0.3"])
+def test_the_worker_arrives_at_the_network_that_was_asked_for_last(later):
+    messages = [(10, survey("room")), (11.5, later or "quiet 0")]
+    heard = render("sphtail~", messages, [impulse(48001, at=48000)], 1.2, realtime=True).audio
+    expected = respond([text for _, text in messages], 0.2)
+    assert expected.any() and np.allclose(heard[:, 48000:], expected, atol=1e-7)
 
 
 def test_a_change_keeps_the_tail_and_clear_ends_it():

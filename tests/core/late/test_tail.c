@@ -165,6 +165,8 @@ TEST(changes_are_smooth_and_the_same_at_any_block_size)
 
 TEST(a_tail_ends_without_denormals)
 {
+    volatile float smallest = FLT_MIN;
+    assert_true(smallest / 4 > 0); /* flush-to-zero is off */
     start(2);
     SET(room, 1, 1, 0.1);
     SET(t60, 40, 40, 30, 30, 30, 20, 20);
@@ -177,6 +179,32 @@ TEST(a_tail_ends_without_denormals)
         assert_true(left[n] == 0 || fabsf(left[n]) >= FLT_MIN);
     assert_true(left[1000] != 0);
     assert_near(left[LENGTH - 1], 0, 1e-30);
+    qs_tail_free(tail);
+}
+
+TEST(a_plan_may_be_adopted_after_the_tail_has_grown_past_it)
+{
+    start(2);
+    SET(samples, 100, 130);
+    build(48000);
+    qs_tail *tail = new_tail(qs_simd_best());
+    SET(samples, 2000, 2300);
+    build(48000);
+    static qs_network planned;
+    planned = network;
+    qs_tail_plan *plan = qs_tail_plan_new(tail, &planned, NULL);
+    assert_true(plan && qs_tail_plan_prepare(plan, &planned, NULL));
+    double *expected = simulate(0, LENGTH / 4);
+
+    SET(samples, 9000, 100);
+    build(48000);
+    assert_true(qs_tail_set(tail, &network, NULL) && qs_tail_adopt(tail, plan, &planned, NULL));
+    qs_tail_plan_free(plan);
+    use_impulse();
+    play(tail, 0, LENGTH / 4, 64);
+    for (int n = 0; n < LENGTH / 4; n++)
+        assert_near(left[n], expected[n], 2e-6);
+    qs_free(expected);
     qs_tail_free(tail);
 }
 
@@ -259,5 +287,6 @@ RUN_TESTS(cmocka_unit_test(a_trim_survives_failed_allocations_and_any_rate),
           cmocka_unit_test(no_curve_makes_a_loss_filter_amplify),
           cmocka_unit_test(changes_are_smooth_and_the_same_at_any_block_size),
           cmocka_unit_test(a_tail_ends_without_denormals),
+          cmocka_unit_test(a_plan_may_be_adopted_after_the_tail_has_grown_past_it),
           cmocka_unit_test(an_overflow_empties_the_tail),
           cmocka_unit_test(a_failed_allocation_leaves_the_sound_as_it_was))
