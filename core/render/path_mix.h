@@ -17,6 +17,7 @@ typedef struct {
     qs_ramp remaining; /* from 1 to 0 */
     double delay_target, delay_offset;
     bool fading_out;
+    float trail; /* the share left, as its ramp began, of a path lost during a movement; else 0 */
     bool coloured, target_coloured; /* whether it uses more buses than the first */
     qs_weight_motion weight_motion;
     float *targets, *offsets; /* a gain for each channel, then a weight for each bus */

@@ -121,7 +121,8 @@ static qs_path_timing choose_timing(const qs_path_renderer *renderer, const doub
         settings->jump_ms > 0 ? fmax(settings->jump_ms, fastest_motion * stream_ms) : 0;
     double fade_ms = qs_clamp(3 * interval_ms, shortest_fade_ms, settings->fade_ms);
     return (qs_path_timing){to_frames(renderer, fmax(settings->glide_ms, 2 * stream_ms)),
-                            to_frames(renderer, fade_ms), jump_ms * renderer->rate_hz / 1000};
+                            to_frames(renderer, fade_ms), jump_ms * renderer->rate_hz / 1000,
+                            stream_ms > 0};
 }
 
 static bool find_longest(const qs_path_set *set, double *longest_ms, qs_error *error)
@@ -191,6 +192,7 @@ bool qs_path_renderer_play(qs_path_renderer *renderer, const qs_path_set *set,
     bool at_once =
         line_is_silent(renderer) && (double)renderer->silent_frames > longest + QS_LINE_TAPS;
     qs_path_timing timing = at_once ? (qs_path_timing){0} : choose_timing(renderer, intervals_ms);
+    timing.reach_samples = fmax(longest, renderer->reach_samples);
     if (!start_voices(renderer, set, layout, &timing, error))
         return false;
     memcpy(renderer->intervals_ms, intervals_ms, sizeof intervals_ms);

@@ -1,7 +1,6 @@
 #include "render/path_voices.h"
 
 #include "base/memory.h"
-#include "render/path_mix.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -9,8 +8,8 @@
 /* Fading voices included. */
 enum { MAX_VOICES = 500000 };
 
-/* 74 dB below the path. */
-static const double largest_weight_step = 2e-4;
+/* Lost paths trail while they outnumber the set's by no more than this. */
+enum { SPARE_TRAILS = 64 };
 
 typedef struct {
     uint64_t chain_hash;
@@ -127,70 +126,8 @@ static qs_path_voice *append_voice(const qs_path_voices *voices, generation *g)
     return &g->voices[g->count++];
 }
 
-static void start_ramp(qs_path_voice *voice, int frames)
-{
-    qs_ramp_to(&voice->remaining, 1, 0);
-    qs_ramp_to(&voice->remaining, 0, frames);
-}
-
-static double present_delay(const qs_path_voice *voice)
-{
-    return voice->delay_target + qs_ramp_value(&voice->remaining) * voice->delay_offset;
-}
-
-static void fade_in(const qs_path_voices *voices, qs_path_voice *voice, int frames)
-{
-    for (int channel = 0; channel < voices->mix.channels; channel++)
-        voice->offsets[channel] = -voice->targets[channel];
-    start_ramp(voice, frames);
-}
-
-/* Starts `voice` from where `old` is now. False if that is too far to glide. */
-static bool glide(const qs_path_voices *voices, qs_path_voice *voice, const qs_path_voice *old,
-                  const qs_path_timing *timing)
-{
-    double offset = present_delay(old) - voice->delay_target;
-    if (fabs(voice->delay_target - old->delay_target) > timing->jump_samples ||
-        fabs(offset) > QS_LINE_MAX_SLOPE * timing->glide_frames)
-        return false;
-    float remaining = (float)qs_ramp_value(&old->remaining);
-    for (int i = 0; i < voices->value_count; i++)
-        voice->offsets[i] = old->targets[i] - voice->targets[i] + remaining * old->offsets[i];
-    float change = 0;
-    for (int i = voices->mix.channels; i < voices->value_count; i++)
-        change = QS_MAX(change, fabsf(voice->offsets[i]));
-    bool slow = change * QS_BUS_FRAMES <= largest_weight_step * timing->glide_frames;
-    voice->weight_motion = change == 0 ? QS_WEIGHTS_REST
-                           : slow      ? QS_WEIGHTS_STEP
-                                       : QS_WEIGHTS_SLIDE;
-    voice->delay_offset = offset;
-    voice->coloured |= old->coloured;
-    start_ramp(voice, timing->glide_frames);
-    return true;
-}
-
-/* The voice keeps its present colour and, while its glide lasts, its speed. */
-static void fade_out(const qs_path_voices *voices, qs_path_voice *voice, int frames)
-{
-    double remaining = qs_ramp_value(&voice->remaining);
-    double delay = present_delay(voice);
-    bool audible = false;
-    for (int i = 0; i < voices->value_count; i++) {
-        float value = voice->targets[i] + (float)remaining * voice->offsets[i];
-        bool is_gain = i < voices->mix.channels;
-        voice->targets[i] = is_gain ? 0 : value;
-        voice->offsets[i] = is_gain ? value : 0;
-        audible |= is_gain && value != 0;
-    }
-    voice->delay_offset *= fmin(remaining, -voice->remaining.step * frames);
-    voice->delay_target = fmax(delay - voice->delay_offset, 0);
-    voice->weight_motion = QS_WEIGHTS_REST;
-    voice->fading_out = true;
-    start_ramp(voice, audible ? frames : 0);
-}
-
 static void keep_fading(const qs_path_voices *voices, generation *g, const qs_path_voice *old,
-                        int frames)
+                        const qs_path_timing *timing)
 {
     qs_path_voice *voice = append_voice(voices, g);
     float *values = voice->targets;
@@ -198,8 +135,11 @@ static void keep_fading(const qs_path_voices *voices, generation *g, const qs_pa
     *voice = *old;
     voice->targets = values;
     voice->offsets = values + voices->value_count;
-    if (!voice->fading_out)
-        fade_out(voices, voice, frames);
+    if (timing->moving && (!voice->fading_out || voice->trail > 0) &&
+        g->count <= 2 * g->path_count + SPARE_TRAILS)
+        qs_voice_trail_off(&voices->mix, voice, timing);
+    else if (!voice->fading_out)
+        qs_voice_fade_out(&voices->mix, voice, timing->fade_frames);
 }
 
 /* Moves every ramp on, and drops the voices that have faded. */
@@ -270,14 +210,23 @@ bool qs_path_voices_play(qs_path_voices *voices, const qs_path_set *set, const q
     for (size_t i = 0; i < set->count; i++) {
         const chain_entry *entry = &next.chains[i];
         qs_path_voice *voice = &next.voices[entry->voice];
-        if (entry->previous && glide(voices, voice, &old.voices[entry->previous - 1], timing))
-            old.voices[entry->previous - 1].targets = NULL; /* taken over */
-        else
-            fade_in(voices, voice, timing->fade_frames);
+        qs_path_voice *previous = entry->previous ? &old.voices[entry->previous - 1] : NULL;
+        if (!previous) {
+            qs_voice_fade_in(&voices->mix, voice,
+                             timing->moving ? timing->glide_frames : timing->fade_frames);
+        } else if (qs_voice_glide(&voices->mix, voice, previous, timing)) {
+            previous->targets = NULL; /* taken over */
+        } else {
+            qs_voice_fade_in(&voices->mix, voice, timing->fade_frames);
+            qs_voice_fade_out(&voices->mix, previous, timing->fade_frames);
+        }
     }
+    for (size_t i = 0; i < set->count && timing->moving; i++)
+        if (!next.chains[i].previous)
+            qs_voice_join_companion(set, next.chains[i].voice, next.voices, timing);
     for (size_t i = 0; i < old.count && timing->fade_frames > 0; i++)
         if (old.voices[i].targets)
-            keep_fading(voices, &next, &old.voices[i], timing->fade_frames);
+            keep_fading(voices, &next, &old.voices[i], timing);
     voices->now = next;
     voices->spare = old;
     advance(voices, 0);
@@ -290,7 +239,7 @@ void qs_path_voices_release(qs_path_voices *voices, int fade_frames)
     for (size_t i = 0; i < voices->now.count; i++) {
         qs_path_voice *voice = &voices->now.voices[i];
         if (!voice->fading_out)
-            fade_out(voices, voice, fade_frames);
+            qs_voice_fade_out(&voices->mix, voice, fade_frames);
         longest = QS_MAX(longest, voice->remaining.frames_left);
     }
     voices->now.path_count = 0;

@@ -5,14 +5,7 @@
 
 #include "dsp/layout.h"
 #include "dsp/path_set.h"
-#include "render/band_filter.h"
-#include "render/fractional_line.h"
-
-/* How one set gives way to the next. With no frames, it does so at once. */
-typedef struct {
-    int glide_frames, fade_frames;
-    double jump_samples; /* a path whose delay changes by more is crossfaded */
-} qs_path_timing;
+#include "render/path_motion.h"
 
 typedef struct qs_path_voices qs_path_voices;
 

@@ -53,3 +53,29 @@ def test_no_octave_steps_at_a_boundary(scene, place, across):
 def test_on_a_screens_shadow_boundary_half_the_sound_is_heard():
     levels, _ = heard(SCREEN + "air off, source -10 0 0, diffraction 1", [(10, 0, 0)])
     np.testing.assert_allclose(20 * 10 ** (levels[0, 3:] / 20), 0.5, atol=0.035)
+
+
+@pytest.mark.parametrize("sets_per_second, hz, speed", [(10, 500, 0.01), (60, 2000, 1)])
+@pytest.mark.parametrize("way", [1, -1])
+@pytest.mark.parametrize("scene, place, heading", [
+    (SCREEN + "source -4 0 -1", (4, 1, 1), (0.8, 0, -0.6)),
+    (L_ROOM + "order 0", (1, 6, 1.7), (0, 1, 0))], ids=["screen", "corner"])
+def test_a_tone_stays_level_while_the_receiver_walks_across(scene, place, heading, way,
+                                                            sets_per_second, hz, speed):
+    """One path comes or goes while another turns its sign, and the two must keep in step."""
+    patch = Patch()
+    room = patch.add("sphearly -sync 1")
+    player = patch.add("sphpaths~ -channels 1")
+    patch.connect(room, player)
+    patch.send(room, scene + ", diffraction 1")
+    for seconds in np.arange(0, 1.5, 1 / sets_per_second):
+        x, y, z = np.add(place, np.multiply(heading, way * speed * (seconds - 0.96)))
+        patch.send(room, f"receiver {x} {y} {z}, bang", seconds * 1000)
+    patch.feed(player, np.sin(np.arange(72000) * 2 * np.pi * hz / 48000))
+    patch.record(player)
+    stretches = patch.run(1.5).audio[0, 38400:62400].reshape(-1, 96)
+    levels = 10 * np.log10(np.mean(stretches ** 2, axis=1))
+    time = np.arange(len(levels))
+    ripple = np.abs(levels - np.polyval(np.polyfit(time, levels, 1), time)).max()
+    print(f"{ripple:.2f} dB")
+    assert ripple < 0.6
