@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/random.h"
+#include "survey/scatter.h"
 
 #include <string.h>
 
@@ -13,7 +14,7 @@ enum {
     FEWEST_RAYS = 1500,
     FULL_SLICES = 5, /* after these the number of rays falls as 1 / distance */
     MAX_SLICES = 150,
-    MAX_EXCESS_LEGS = 200000,
+    MAX_SPECULAR_LEGS = 200000,
     MAX_BOUNCES_PER_SLICE = 200, /* frees a ray that is caught in a crack */
     MAX_LEGS = 2000000,
     CHECK_EVERY = 1024
@@ -24,11 +25,11 @@ enum {
 #define FLOOR_DB 50.0
 
 typedef struct {
-    qs_vec3 position, direction; /* at a wall, on arriving */
-    double travelled_m;
-    int wall;           /* -1 at the source */
-    int specular_order; /* -1 once scattered */
-    int lead_band;      /* whose scattering decides where the ray goes */
+    qs_vec3 position, direction;     /* at a wall, on arriving */
+    double travelled_m, scattered_m; /* in all, and until it was last scattered */
+    int wall;                        /* -1 at the source */
+    int specular_order;              /* -1 once scattered */
+    int lead_band;                   /* whose scattering decides where the ray goes */
     float energy[QS_MAX_BANDS];
     float likelihood[QS_MAX_BANDS]; /* of the ray's history for each band, with mean 1 */
 } ray;
@@ -38,7 +39,8 @@ typedef struct {
     const qs_rays *rays;
     const qs_geometry *geometry;
     const qs_acoustics *acoustics;
-    int bands, order;
+    int bands;
+    qs_survey_paths paths;
     qs_random random;
     qs_task *task;
     qs_error *error;
@@ -50,6 +52,13 @@ qs_vec3 qs_sphere_point(int index, int count)
     double golden_angle = QS_PI * (3 - sqrt(5));
     double radius = sqrt(1 - z * z);
     return (qs_vec3){radius * cos(golden_angle * index), radius * sin(golden_angle * index), z};
+}
+
+qs_bounce qs_field_bounce(const qs_field *field, const qs_geometry *geometry, int wall,
+                          qs_vec3 direction, double before_m)
+{
+    return (qs_bounce){field->sides_m[wall], qs_vec3_dot(geometry->walls[wall].normal, direction),
+                       before_m, before_m + field->step_m};
 }
 
 static qs_vec3 mirrored(qs_vec3 direction, qs_vec3 normal)
@@ -87,6 +96,17 @@ static const qs_surface *surface_of(const tracer *t, const ray *r)
     return &t->acoustics->surfaces[t->geometry->walls[r->wall].material];
 }
 
+static void specular_chances(const tracer *t, const ray *r, double *chances)
+{
+    for (int band = 0; band < t->bands; band++)
+        chances[band] = 1 - surface_of(t, r)->scattering[band];
+    if (!t->paths.scatter)
+        return;
+    qs_bounce bounce = qs_field_bounce(t->field, t->geometry, r->wall, r->direction,
+                                       r->travelled_m - r->scattered_m);
+    qs_panel_reflect(&bounce, t->acoustics, chances);
+}
+
 /* One ray serves all bands although they scatter differently. Each band's energy is weighted by
  * how likely the choice was for it against the average band: multiple importance sampling, under
  * which no weight exceeds the number of bands. */
@@ -94,11 +114,15 @@ static void reflect(tracer *t, ray *r)
 {
     const qs_surface *surface = surface_of(t, r);
     qs_vec3 normal = t->geometry->walls[r->wall].normal;
-    bool scatters = qs_random_uniform(&t->random) < surface->scattering[r->lead_band];
+    double specular[QS_MAX_BANDS] = {0};
+    specular_chances(t, r, specular);
+    bool scatters = qs_random_uniform(&t->random) < 1 - specular[r->lead_band];
+    if (scatters)
+        r->scattered_m = r->travelled_m;
     double chances[QS_MAX_BANDS];
     double mean = 0;
     for (int band = 0; band < t->bands; band++) {
-        chances[band] = scatters ? surface->scattering[band] : 1 - surface->scattering[band];
+        chances[band] = scatters ? 1 - specular[band] : specular[band];
         mean += r->likelihood[band] * chances[band] / t->bands;
     }
     for (int band = 0; band < t->bands; band++) {
@@ -126,7 +150,9 @@ static bool add_leg(tracer *t, const ray *r, double length_m, qs_leg_kind kind, 
                  {(float)r->direction.x, (float)r->direction.y, (float)r->direction.z},
                  (float)length_m,
                  (float)r->travelled_m,
-                 kind};
+                 r->wall,
+                 (uint8_t)kind,
+                 (uint8_t)r->specular_order};
     return true;
 }
 
@@ -154,7 +180,7 @@ static bool advance(tracer *t, ray *r, double until_m)
     for (int bounce = 0; r->travelled_m < until_m && bounce < MAX_BOUNCES_PER_SLICE; bounce++) {
         if (r->wall >= 0)
             reflect(t, r);
-        bool in_paths = r->specular_order >= 0 && r->specular_order <= t->order;
+        bool in_paths = r->specular_order >= 0 && r->specular_order <= t->paths.order;
         if (!fly(t, r, in_paths ? QS_LEG_IN_PATHS : QS_LEG_LATE, r->energy))
             return false;
     }
@@ -246,22 +272,23 @@ static bool trace_slices(tracer *t, ray *rays, ray *spare)
 }
 
 /* Follows one ray as the paths do, never scattering, and records what scattering would have
- * taken from it. */
-static bool trace_excess(tracer *t, ray r)
+ * taken from it, or left it. */
+static bool trace_specular(tracer *t, ray r)
 {
-    float kept[QS_MAX_BANDS], excess[QS_MAX_BANDS];
+    float kept[QS_MAX_BANDS], recorded[QS_MAX_BANDS];
     for (int band = 0; band < t->bands; band++)
         kept[band] = 1;
-    for (int order = 0; order <= t->order && r.travelled_m < t->field->reach_m; order++) {
+    for (int order = 0; order <= t->paths.order && r.travelled_m < t->field->reach_m; order++) {
         for (int band = 0; order > 0 && band < t->bands; band++) {
             const qs_surface *surface = surface_of(t, &r);
             r.energy[band] *= (float)(surface->reflectivity[band] * surface->reflectivity[band]);
             kept[band] *= (float)(1 - surface->scattering[band]);
-            excess[band] = r.energy[band] * (1 - kept[band]);
+            recorded[band] = r.energy[band] * (t->paths.scatter ? kept[band] : 1 - kept[band]);
         }
         if (order > 0)
             r.direction = mirrored(r.direction, t->geometry->walls[r.wall].normal);
-        if (!fly(t, &r, QS_LEG_PATH_EXCESS, excess))
+        r.specular_order = order;
+        if (!fly(t, &r, t->paths.scatter ? QS_LEG_MIRRORED : QS_LEG_PATH_EXCESS, recorded))
             return false;
     }
     return true;
@@ -275,26 +302,30 @@ static double step_m(const qs_geometry *geometry, const qs_pose *source)
     return qs_vec3_length(qs_bounds_extent(all)) / 4;
 }
 
-bool qs_field_trace(qs_field *field, const qs_rays *rays, const qs_acoustics *acoustics, int order,
-                    qs_task *task, qs_error *error)
+bool qs_field_trace(qs_field *field, const qs_rays *rays, const qs_acoustics *acoustics,
+                    qs_survey_paths paths, qs_task *task, qs_error *error)
 {
     tracer t = {field,
                 rays,
                 qs_rays_geometry(rays),
                 acoustics,
                 acoustics->band_count,
-                order,
+                paths,
                 qs_random_start(0, 0),
                 task,
                 error};
     field->count = 0;
+    qs_free(field->sides_m);
+    field->sides_m = paths.scatter ? qs_panel_sides_m(t.geometry, error) : NULL;
+    if (paths.scatter && !field->sides_m)
+        return false;
     field->step_m = step_m(t.geometry, &acoustics->source);
     ray *population = qs_alloc(2 * (size_t)FIRST_RAYS, sizeof *population, error);
     bool traced = population && trace_slices(&t, population, population + FIRST_RAYS);
     qs_free(population);
-    int count = order > 0 ? QS_MIN(FIRST_RAYS, MAX_EXCESS_LEGS / order) : 0;
+    int count = paths.order > 0 ? QS_MIN(FIRST_RAYS, MAX_SPECULAR_LEGS / paths.order) : 0;
     for (int i = 0; traced && i < count; i++)
-        traced = trace_excess(&t, emit(&t, i, count)) && qs_task_continue(task, 1, error);
+        traced = trace_specular(&t, emit(&t, i, count)) && qs_task_continue(task, 1, error);
     return traced;
 }
 
@@ -302,5 +333,6 @@ void qs_field_clear(qs_field *field)
 {
     qs_free(field->legs);
     qs_free(field->energies);
+    qs_free(field->sides_m);
     *field = (qs_field){0};
 }

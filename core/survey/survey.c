@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "survey/decay.h"
 #include "survey/field.h"
+#include "survey/scatter.h"
 
 #include <string.h>
 
@@ -20,7 +21,7 @@ struct qs_surveyor {
     qs_field field;
     const qs_geometry *geometry; /* of the field; NULL while there is none */
     qs_acoustics acoustics;
-    int order;
+    qs_survey_paths paths;
     double all[QS_MAX_BANDS][MAX_BINS], late[QS_MAX_BANDS][MAX_BINS];
 };
 
@@ -45,11 +46,12 @@ static bool same_source(const qs_pose *a, const qs_pose *b)
 }
 
 static bool field_is_current(const qs_surveyor *surveyor, const qs_geometry *geometry,
-                             const qs_acoustics *now, int order)
+                             const qs_acoustics *now, qs_survey_paths paths)
 {
     const qs_acoustics *then = &surveyor->acoustics;
-    if (surveyor->geometry != geometry || surveyor->order != order ||
-        then->band_count != now->band_count || !same_source(&then->source, &now->source))
+    if (surveyor->geometry != geometry || surveyor->paths.order != paths.order ||
+        surveyor->paths.scatter != paths.scatter || then->band_count != now->band_count ||
+        !same_source(&then->source, &now->source))
         return false;
     for (int material = 0; material < geometry->material_count; material++) {
         const qs_surface *a = &then->surfaces[material];
@@ -97,6 +99,38 @@ static double chord_m(const qs_leg *leg, qs_vec3 centre, double radius_m, double
     return leaves - enters;
 }
 
+/* A path knows its whole length, and so loses another share to small walls than the rays guessed.
+ * This is the difference, as a share of a mirrored leg that ends after `length_m`. */
+static void misjudged_shares(const qs_surveyor *surveyor, const qs_acoustics *acoustics,
+                             const qs_leg *leg, double length_m, double *shares)
+{
+    double played[QS_MAX_BANDS];
+    for (int band = 0; band < acoustics->band_count; band++)
+        shares[band] = played[band] = 1;
+    for (const qs_leg *past = leg + 1 - leg->order; past <= leg; past++) {
+        qs_bounce bounce = qs_field_bounce(&surveyor->field, surveyor->geometry, past->wall,
+                                           widened(past->direction), past->travelled_m);
+        qs_panel_reflect(&bounce, acoustics, shares);
+        bounce.length_m = length_m;
+        qs_panel_reflect(&bounce, acoustics, played);
+    }
+    for (int band = 0; band < acoustics->band_count; band++)
+        shares[band] -= played[band];
+}
+
+/* Per band, how much of a leg's energy goes to the tail. */
+static void late_shares(const qs_surveyor *surveyor, const qs_acoustics *acoustics,
+                        const qs_leg *leg, double length_m, double *shares)
+{
+    static const double by_kind[] = {
+        [QS_LEG_IN_PATHS] = 0, [QS_LEG_LATE] = 1, [QS_LEG_PATH_EXCESS] = -1};
+    if (leg->kind == QS_LEG_MIRRORED)
+        misjudged_shares(surveyor, acoustics, leg, length_m, shares);
+    else
+        for (int band = 0; band < acoustics->band_count; band++)
+            shares[band] = by_kind[leg->kind];
+}
+
 static void gather(qs_surveyor *surveyor, const qs_rays *rays, const qs_acoustics *acoustics,
                    double bin_m, int bins)
 {
@@ -120,14 +154,15 @@ static void gather(qs_surveyor *surveyor, const qs_rays *rays, const qs_acoustic
             continue;
         double gain = qs_directivity_gain(receiver->directivity, -qs_vec3_dot(front, direction));
         int bin = (int)(distance_m / bin_m);
+        double shares[QS_MAX_BANDS];
+        late_shares(surveyor, acoustics, leg, distance_m, shares);
         for (int band = 0; band < bands; band++) {
             double energy = field->energies[i * (size_t)bands + (size_t)band] * gain * gain *
                             inside_m / volume_m3 *
                             exp(-air_loss_per_m(acoustics, band) * distance_m);
-            if (leg->kind != QS_LEG_PATH_EXCESS)
+            if (leg->kind == QS_LEG_IN_PATHS || leg->kind == QS_LEG_LATE)
                 surveyor->all[band][bin] += energy;
-            if (leg->kind != QS_LEG_IN_PATHS)
-                surveyor->late[band][bin] += leg->kind == QS_LEG_LATE ? energy : -energy;
+            surveyor->late[band][bin] += shares[band] * energy;
         }
     }
 }
@@ -161,21 +196,21 @@ static void read_histograms(qs_surveyor *surveyor, const qs_acoustics *acoustics
 }
 
 bool qs_survey_room(qs_surveyor *surveyor, const qs_rays *rays, const qs_acoustics *acoustics,
-                    int order, qs_survey *survey, qs_task *task, qs_error *error)
+                    qs_survey_paths paths, qs_survey *survey, qs_task *task, qs_error *error)
 {
     const qs_geometry *geometry = qs_rays_geometry(rays);
     qs_field *field = &surveyor->field;
-    if (!field_is_current(surveyor, geometry, acoustics, order)) {
+    if (!field_is_current(surveyor, geometry, acoustics, paths)) {
         qs_geometry_release(surveyor->geometry);
         surveyor->geometry = NULL;
         qs_float_mode saved = qs_flush_denormals();
-        bool traced = qs_field_trace(field, rays, acoustics, order, task, error);
+        bool traced = qs_field_trace(field, rays, acoustics, paths, task, error);
         qs_restore_float_mode(saved);
         if (!traced)
             return false;
         surveyor->geometry = qs_geometry_retain(geometry);
         surveyor->acoustics = *acoustics;
-        surveyor->order = order;
+        surveyor->paths = paths;
     }
     *survey = (qs_survey){.band_count = acoustics->band_count,
                           .volume_m3 = geometry->volume_m3,

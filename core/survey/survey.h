@@ -24,14 +24,19 @@ typedef struct {
     double late_energy[QS_MAX_BANDS];
 } qs_survey;
 
+/* The specular paths that will be played beside the tail. */
+typedef struct {
+    int order;    /* the highest */
+    bool scatter; /* they have been through qs_scatter_paths; small walls then scatter rays too */
+} qs_survey_paths;
+
 /* Keeps the traced rays, so that a new receiver, air or speed of sound needs no new trace. */
 typedef struct qs_surveyor qs_surveyor;
 
 qs_surveyor *qs_surveyor_new(qs_error *error);
 void qs_surveyor_free(qs_surveyor *surveyor);
 
-/* `order` is the highest order of the specular paths that will be played beside the tail. */
 bool qs_survey_room(qs_surveyor *surveyor, const qs_rays *rays, const qs_acoustics *acoustics,
-                    int order, qs_survey *survey, qs_task *task, qs_error *error);
+                    qs_survey_paths paths, qs_survey *survey, qs_task *task, qs_error *error);
 
 #endif

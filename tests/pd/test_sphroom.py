@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from harness import Patch, as_text, ask, render
+from harness import LIBRARY, Canvas, Patch, as_text, ask, render
 from harness.objects import needs_sphearly
 from harness.rooms import RATE, responses
 from harness.signals import burst_db, level_db, octave, sine, t30_s
@@ -87,6 +87,25 @@ def test_decay_and_level_do_not_depend_on_the_order():
     assert np.ptp([level_db(h) for h in heard]) < 0.5
 
 
+def test_an_impulse_at_time_0_rings_alike_at_orders_0_to_6():
+    heard = [render("sphroom~", f"sync 1, layout mono, material all 0.4, order {order}", [[1]],
+                    0.5).audio[0] for order in (0, 6)]
+    t30s = [t30_s(octave(h, 4000)) for h in heard]
+    assert t30s[0] == pytest.approx(t30s[1], rel=0.05)
+    assert level_db(heard[0]) == pytest.approx(level_db(heard[1]), abs=0.5)
+
+
+def test_a_hall_has_no_silence_between_its_reflections():
+    """From 40 ms after the direct sound, no 4 ms are 10 dB below the 100 ms that follow."""
+    seats = [(19, 13.5, 2.3), (12, 8, 1.8), (34, 9, 8.7)]
+    heard = responses("layout mono, open rooms/hall.obj, modes 0",
+                      [place((4.5, 10, 2.5), seat) for seat in seats], 0.4).audio
+    for seat, h in zip(seats, heard[:, 0]):
+        start = round((np.linalg.norm(np.subtract(seat, (4.5, 10, 2.5))) / 343 + 0.04) * RATE)
+        energies = np.sum(h[start:start + 192 * 50].reshape(50, 192) ** 2, axis=1)
+        assert energies[:25].min() > 0.1 * energies[25:].mean()
+
+
 def test_many_speakers_share_the_level_of_one_microphone():
     heard = responses("material all 0.3, source 3 4.5 1.5, receiver 3 2.5 1.5",
                       ["layout mono", "layout ring 16", "layout ambisonic 3"], 0.5,
@@ -133,6 +152,39 @@ def test_each_bad_message_gives_one_error_and_the_sound_stays():
     result = render(DEAD, [(100, text) for text in bad], [sine(100, 0.3)], 0.3, allow_errors=True)
     assert len(result.errors) == len(result.values("error")) == len(bad)
     assert np.array_equal(result.audio, plain.audio)
+
+
+def test_a_scene_that_fails_every_part_gives_one_error():
+    result = render(DEAD, "reset", allow_errors=True, seconds=0.01)
+    assert len(result.values("error")) == len(result.errors) == 1
+    assert "sphroom~" not in result.console
+
+
+def test_a_failure_of_the_modes_alone_is_reported_once_and_ends_the_split():
+    source = (LIBRARY / "qs-room.pd").read_text()
+    files = {"failing.pd": source.replace("sphmodal -quiet 1", "sphmodal -quiet 1 -spacing 0.001")}
+    steps = [(0, "sync 1, material all 0.5"), (2, "receiver 2 2 2"), (4, "box 0.03 0.02 0.02"),
+             (6, "box 7 5 3")]
+    result = ask("failing", steps, [4], files)
+    events = [message[0] for message in result.messages() if message[0] in ("error", "done")]
+    assert events == ["error", "done", "done", "done", "error", "done"]
+    assert [hz == ["off"] for hz in result.values("frequency")] == [True, True, False, True]
+    assert result.console.count("sphroom~: error spacing 0.001") == 2
+
+
+@pytest.mark.parametrize("at", ["begin", "late", "frequency"])
+def test_it_can_be_deleted_in_the_middle_of_an_update(at):
+    patch, doomed = Patch(), Canvas()
+    room = doomed.add("sphroom~ -material all 0.5")
+    heard = doomed.add(f"route {at}")
+    doomed.connect(room, heard, outlet=2)
+    doomed.chain(heard, "s heard")
+    patch.subpatch("doomed", doomed)
+    patch.chain("r heard", "b", "delay 0", patch.message("; pd-doomed clear; deleted done"))
+    deleted = patch.add("r deleted")
+    patch.listen(deleted)
+    patch.stop_on(deleted)
+    assert patch.run(timeout=60).values("done") == [[]]
 
 
 def test_an_open_scene_has_paths_at_all_frequencies():

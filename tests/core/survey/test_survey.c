@@ -12,6 +12,7 @@ typedef struct {
     qs_rays *rays;
     qs_surveyor *surveyor;
     qs_acoustics acoustics;
+    bool scatter;
 } room;
 
 /* Band 0 absorbs `absorption`, band 1 twice that. */
@@ -46,7 +47,8 @@ static void room_free(room *r)
 static qs_survey survey_of(room *r, int order)
 {
     qs_survey survey;
-    assert_true(qs_survey_room(r->surveyor, r->rays, &r->acoustics, order, &survey, NULL, NULL));
+    assert_true(qs_survey_room(r->surveyor, r->rays, &r->acoustics,
+                               (qs_survey_paths){order, r->scatter}, &survey, NULL, NULL));
     return survey;
 }
 
@@ -186,6 +188,20 @@ TEST(order_moves_energy_between_paths_and_tail_and_nothing_else)
     room_free(r);
 }
 
+TEST(the_tail_takes_over_what_scattering_paths_lose)
+{
+    room *r = box_new(0.1, 0.3);
+    qs_survey none = survey_of(r, 0), plain = survey_of(r, 3);
+    r->scatter = true;
+    qs_survey some = survey_of(r, 3);
+    double paths[IMAGE_MS];
+    sum_images(r, 1 - 0.9 * 0.7, 1, 3, paths);
+    assert_near(db((some.late_energy[0] + paths[0]) / none.late_energy[0]), 0, 0.1);
+    assert_true(some.t60_ms[0] == none.t60_ms[0]);
+    assert_between(some.onset_ms, none.onset_ms, plain.onset_ms - 5);
+    room_free(r);
+}
+
 TEST(a_cardioid_takes_a_third_of_a_diffuse_field)
 {
     room *r = box_new(0.02, 1);
@@ -219,13 +235,19 @@ TEST(cancelling_or_running_out_of_memory_spoils_nothing)
     room *r = box_new(0.3, 0.2);
     qs_survey survey;
     qs_error error;
+    r->scatter = true;
+    fail_allocation_after(0);
+    assert_false(qs_survey_room(r->surveyor, r->rays, &r->acoustics, (qs_survey_paths){3, true},
+                                &survey, NULL, NULL));
     fail_allocation_after(5);
-    assert_false(qs_survey_room(r->surveyor, r->rays, &r->acoustics, 3, &survey, NULL, &error));
+    assert_false(qs_survey_room(r->surveyor, r->rays, &r->acoustics,
+                                (qs_survey_paths){3, r->scatter}, &survey, NULL, &error));
     assert_contains(error.text, "out of memory");
     qs_survey before = survey_of(r, 3);
     qs_task task = {0};
     qs_task_cancel(&task);
-    assert_false(qs_survey_room(r->surveyor, r->rays, &r->acoustics, 2, &survey, &task, NULL));
+    assert_false(qs_survey_room(r->surveyor, r->rays, &r->acoustics,
+                                (qs_survey_paths){2, r->scatter}, &survey, &task, NULL));
     assert_true(survey_of(r, 3).late_energy[0] == before.late_energy[0]);
     room_free(r);
 }
@@ -234,6 +256,7 @@ RUN_TESTS(cmocka_unit_test(a_mirror_box_agrees_with_its_images),
           cmocka_unit_test(a_diffuse_box_agrees_with_theory_even_in_a_corner),
           cmocka_unit_test(bands_that_scatter_differently_share_rays_without_bias),
           cmocka_unit_test(order_moves_energy_between_paths_and_tail_and_nothing_else),
+          cmocka_unit_test(the_tail_takes_over_what_scattering_paths_lose),
           cmocka_unit_test(a_cardioid_takes_a_third_of_a_diffuse_field),
           cmocka_unit_test(the_extremes_stay_finite),
           cmocka_unit_test(cancelling_or_running_out_of_memory_spoils_nothing))
