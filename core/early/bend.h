@@ -24,6 +24,7 @@ typedef struct {
     const qs_beam_tree *trees[2]; /* from the source and from the receiver */
     int order;                    /* of the specular paths that the edges are to complete */
     qs_collector *collector;
+    double max_pairs; /* of beams to try */
 } qs_bender;
 
 static inline qs_bend_end qs_bend_end_at(const qs_edge *edge, qs_vec3 image, size_t beam, int order)

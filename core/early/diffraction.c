@@ -166,12 +166,15 @@ static bool join_at_edges(joiner *j)
 static bool join_across_faces(joiner *j)
 {
     int most = j->bender->order - (j->fringe ? 1 : 2);
-    for (size_t i = 0, first = 0; i < j->brink_count && j->pairs <= QS_MAX_BEAM_PAIRS; i++) {
+    for (size_t i = 0, first = 0; i < j->brink_count && j->pairs <= j->bender->max_pairs; i++) {
         const qs_brink *from = &j->brinks[i];
         first = j->brinks[first].wall == from->wall ? first : i;
         j->progress = 0.25 + 0.25 * (double)i / (double)j->brink_count;
         if (!qs_task_continue(j->task, 0, j->error))
             return false;
+        const qs_lit_edge *lit = j->runs[0][from->edge].first;
+        if (!lit || lit->order > most)
+            continue;
         for (size_t k = first; k < j->brink_count && j->brinks[k].wall == from->wall; k++) {
             const qs_brink *brinks[2] = {from, &j->brinks[k]};
             if (k != i && qs_vec3_dot(from->normal, brinks[1]->normal) > 0 &&
@@ -191,7 +194,7 @@ static bool fit_order_to_limits(joiner *j)
         j->pairs = 0;
         if (!join_at_edges(j) || !join_across_faces(j))
             return false;
-        if (j->pairs <= QS_MAX_BEAM_PAIRS)
+        if (j->pairs <= bender->max_pairs)
             break;
     }
     j->only_counts = false;

@@ -5,12 +5,10 @@
 
 #include "early/bend.h"
 
-#define QS_MAX_BEAM_PAIRS 1e9
-
 /* Adds the paths over the chosen edges whose chains are no longer than the order. With `fringe`,
  * also those one longer that soften the shadows of paths of the top order. Both trees are
  * `with_edges`, and of the bender's order, or 1 if that is 0. The order is lowered to what the
- * trees serve within QS_MAX_BEAM_PAIRS. */
+ * trees serve within its pairs. */
 bool qs_diffraction_search(qs_bender *bender, const bool *chosen, bool fringe, qs_task *task,
                            qs_error *error);
 

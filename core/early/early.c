@@ -8,6 +8,7 @@
 
 /* Up to this many chains, trying them all is quicker than tracing beams. */
 #define FEW_CHAINS 1e5
+#define MAX_BEAM_PAIRS 1e9
 
 static const char *const method_names[] = {"auto", "image", "beam", NULL};
 
@@ -173,8 +174,11 @@ static bool add_diffracted(trace *t)
     if (!update_edge_tree(t, &early->from_receiver, t->receiver))
         return false;
     qs_task_stage(t->task, 0.7, 1);
-    qs_bender bender = {
-        early->rays, {&early->from_source, &early->from_receiver}, t->report->order, &t->collector};
+    qs_bender bender = {early->rays,
+                        {&early->from_source, &early->from_receiver},
+                        t->report->order,
+                        &t->collector,
+                        t->settings->max_pairs > 0 ? t->settings->max_pairs : MAX_BEAM_PAIRS};
     bool ok = qs_diffraction_search(&bender, t->edges, t->settings->fringe, t->task, t->error);
     t->report->diffraction_order = bender.order;
     return ok;

@@ -27,7 +27,8 @@ typedef struct {
     /* Not in the table. */
     int edge_count; /* 0 for all that diffract; edges that the room lacks are passed over */
     int edges[QS_EARLY_MAX_LISTED_EDGES];
-    bool plain; /* search upright rooms like any other, for comparison */
+    bool plain;       /* search upright rooms like any other, for comparison */
+    double max_pairs; /* of beams that diffraction may try; 0 for the usual limit */
 } qs_early_settings;
 
 extern const qs_param qs_early_params[];

@@ -96,11 +96,56 @@ static bool build_tree(qs_tidy *tidy)
     return ok;
 }
 
+static qs_bounds triangle_bounds(const qs_tidy *tidy, int triangle)
+{
+    qs_bounds box = qs_bounds_empty();
+    for (int i = 0; i < 3; i++)
+        box = qs_bounds_with(box, qs_tidy_corner(tidy, triangle, i));
+    return box;
+}
+
+static double allowed_crowd(int face_count)
+{
+    return USUAL_CROWD + EXTRA_MEETINGS / face_count;
+}
+
 static double count_item(void *count, int item, double reach)
 {
     (void)item;
     ++*(double *)count;
     return reach;
+}
+
+static bool allow_crowd(qs_tidy *tidy, double crowd, double allowed)
+{
+    return crowd <= allowed ||
+           qs_fail(tidy->error,
+                   "the faces are too tangled: each overlaps the bounds of about %.0f others, "
+                   "and up to %.0f are allowed at this size",
+                   crowd, allowed);
+}
+
+/* Refuses what is far past the limit below, before any slow step. Parallel triangles do not count,
+ * since they may yet be merged. */
+static bool refuse_dense_tangles(qs_tidy *tidy)
+{
+    qs_vec3 centres[CROWD_SAMPLES], normals[CROWD_SAMPLES];
+    for (int i = 0; i < CROWD_SAMPLES; i++) {
+        int triangle = i * tidy->triangle_count / CROWD_SAMPLES;
+        qs_bounds box = triangle_bounds(tidy, triangle);
+        centres[i] = qs_vec3_mix(box.low, box.high, 0.5);
+        normals[i] = qs_vec3_unit(qs_tidy_area_vector(tidy, triangle));
+    }
+    double met = 0;
+    for (int triangle = 0; triangle < tidy->triangle_count; triangle++) {
+        qs_bounds box = triangle_bounds(tidy, triangle);
+        qs_vec3 normal = qs_vec3_unit(qs_tidy_area_vector(tidy, triangle));
+        for (int i = 0; i < CROWD_SAMPLES; i++)
+            met += qs_bounds_meet(&box, &(qs_bounds){centres[i], centres[i]}) &&
+                   fabs(qs_vec3_dot(normal, normals[i])) < 0.99;
+    }
+    double crowd = met / CROWD_SAMPLES, allowed = allowed_crowd(tidy->triangle_count);
+    return crowd <= 10 * allowed || allow_crowd(tidy, crowd, allowed);
 }
 
 /* The remaining steps ask the tree about every piece, which is quadratic in a tangle of them. */
@@ -113,13 +158,7 @@ static bool refuse_tangles(qs_tidy *tidy)
         qs_tree_walk(&geometry->tree, qs_vec3_mix(box.low, box.high, 0.5), (qs_vec3){1, 1, 1}, 0,
                      count_item, &met);
     }
-    double crowd = met / CROWD_SAMPLES,
-           allowed = USUAL_CROWD + EXTRA_MEETINGS / geometry->piece_count;
-    return crowd <= allowed ||
-           qs_fail(tidy->error,
-                   "the faces are too tangled: each overlaps the bounds of about %.0f others, "
-                   "and up to %.0f are allowed at this size",
-                   crowd, allowed);
+    return allow_crowd(tidy, met / CROWD_SAMPLES, allowed_crowd(geometry->piece_count));
 }
 
 static bool fill_gaps(qs_tidy *tidy)
@@ -132,11 +171,23 @@ static bool fill_gaps(qs_tidy *tidy)
 
 static bool run_steps(qs_tidy *tidy)
 {
-    static bool (*const steps[])(qs_tidy *) = {
-        copy_materials,      qs_tidy_weld,           qs_tidy_triangulate,  qs_tidy_connect,
-        qs_tidy_find_planes, qs_tidy_find_walls,     qs_tidy_find_pieces,  qs_tidy_find_outlines,
-        build_tree,          refuse_tangles,         qs_tidy_find_air,     qs_tidy_measure,
-        qs_tidy_find_edges,  qs_tidy_find_crossings, qs_tidy_finish_edges, fill_gaps};
+    static bool (*const steps[])(qs_tidy *) = {copy_materials,
+                                               qs_tidy_weld,
+                                               qs_tidy_triangulate,
+                                               refuse_dense_tangles,
+                                               qs_tidy_connect,
+                                               qs_tidy_find_planes,
+                                               qs_tidy_find_walls,
+                                               qs_tidy_find_pieces,
+                                               qs_tidy_find_outlines,
+                                               build_tree,
+                                               refuse_tangles,
+                                               qs_tidy_find_air,
+                                               qs_tidy_measure,
+                                               qs_tidy_find_edges,
+                                               qs_tidy_find_crossings,
+                                               qs_tidy_finish_edges,
+                                               fill_gaps};
     const int step_count = QS_COUNT(steps);
     double start = tidy->task ? tidy->task->stage_start : 0;
     double end = tidy->task && tidy->task->stage_end > start ? tidy->task->stage_end : 1;

@@ -70,8 +70,9 @@ static double probe_piece(void *context, int piece, double reach)
 }
 
 /* A wall that ends close to the chord has given its edges from that rim. */
-static bool runs_past(const qs_geometry *geometry, int wall, const chord *c)
+static bool runs_past(const qs_geometry *geometry, int piece, const chord *c)
 {
+    int wall = geometry->pieces[piece].wall;
     qs_vec3 normal = geometry->walls[wall].normal;
     qs_vec3 middle = qs_vec3_mix(c->ends[0], c->ends[1], QS_PROBE_SHARE);
     for (int side = -1; side <= 1; side += 2) {
@@ -79,6 +80,8 @@ static bool runs_past(const qs_geometry *geometry, int wall, const chord *c)
                             qs_vec3_step(middle, qs_vec3_cross(normal, c->axis),
                                          side * QS_GAP_TOLERANCES * geometry->tolerance_m),
                             wall};
+        if (qs_piece_contains(geometry, piece, probe.point))
+            continue;
         qs_tree_walk(&geometry->tree, probe.point, normal, 0, probe_piece, &probe);
         if (!probe.found)
             return false;
@@ -123,8 +126,8 @@ static bool meet(crossing_finder *f, const int pieces[2])
         qs_vec3_length(across) < PARALLEL_SINE)
         return true;
     chord c = {qs_vec3_unit(across)};
-    return !shared_chord(geometry, pieces, &c) || !runs_past(geometry, walls[0], &c) ||
-           !runs_past(geometry, walls[1], &c) || add_wedges(f, walls, &c);
+    return !shared_chord(geometry, pieces, &c) || !runs_past(geometry, pieces[0], &c) ||
+           !runs_past(geometry, pieces[1], &c) || add_wedges(f, walls, &c);
 }
 
 static bool meet_neighbours(crossing_finder *f, int piece)

@@ -167,6 +167,11 @@ def test_auto_sends_on_every_change_and_ends_on_the_newest():
     assert sets_of(result)[-1][0][0] == pytest.approx(3 / 0.343)
 
 
+def test_auto_as_a_flag_waits_for_the_other_flags():
+    result = ask("sphearly -sync 1 -auto 1 -box 4 3 2 -receiver 3 2 1 -order 1")
+    assert result.values("begin") == [[7]] and not result.messages("warning")
+
+
 def test_cull_keeps_the_strongest():
     everything, by_level, by_count, again = sets_of(early(
         "bang, cull 12 1000, bang, cull 100 5, bang, cull off, bang"))

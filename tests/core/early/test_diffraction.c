@@ -268,7 +268,38 @@ TEST(source_and_receiver_can_change_places)
     }
 }
 
-RUN_TESTS(cmocka_unit_test(the_transition_function_is_the_fresnel_integral),
+TEST(past_its_limit_diffraction_is_complete_to_a_lower_order)
+{
+    room *r = l_room();
+    qs_vec3 source = {7.13, 1.71, 1.2};
+    qs_vec3 receiver = {2.1, 7.6, 1.6};
+    r->settings.diffraction = true;
+    r->settings.order = 5;
+    r->settings.max_pairs = 200;
+    qs_path_set limited = {0};
+    assert_true(qs_path_set_copy(&limited, room_trace(r, source, receiver), NULL));
+    assert_int_equal(r->report.order, 5);
+    int reached = r->report.diffraction_order;
+    assert_between(reached, 1, 4);
+    r->settings.max_pairs = 0;
+    size_t expected = 0;
+    for (int bent = 0; bent < 2; bent++) {
+        r->settings.order = bent ? reached : 5;
+        const qs_path_set *set = room_trace(r, source, receiver);
+        assert_int_equal(r->report.diffraction_order, r->settings.order);
+        for (const qs_path *path = set->paths; path < set->paths + set->count; path++)
+            if ((edges_in(set, path) > 0) == bent) {
+                assert_true(has_path(&limited, path, 1e-9));
+                expected++;
+            }
+    }
+    assert_int_equal(limited.count, expected);
+    qs_path_set_clear(&limited);
+    room_free(r);
+}
+
+RUN_TESTS(cmocka_unit_test(past_its_limit_diffraction_is_complete_to_a_lower_order),
+          cmocka_unit_test(the_transition_function_is_the_fresnel_integral),
           cmocka_unit_test(a_screen_follows_the_exact_half_plane_solution),
           cmocka_unit_test(on_the_shadow_boundary_the_field_is_half),
           cmocka_unit_test(the_level_is_continuous_round_a_corner_at_every_order),

@@ -288,7 +288,8 @@ TEST(cancelling_and_failed_allocations_are_errors)
     qs_mesh mesh = {0};
     add_box(&mesh, origin, room_size, ALL_SIDES - 1, 1);
     add_box(&mesh, origin, room_size, 1, 2);
-    add_panel(&mesh, "screen", (qs_vec3){3, 1, 0}, (qs_vec3){0, 2, 0}, (qs_vec3){0, 0, 2}, 1);
+    add_panel(&mesh, "screen", (qs_vec3){3, 1, 0.001}, (qs_vec3){0, 2, 0}, (qs_vec3){0, 0, 2}, 1);
+    add_panel(&mesh, "ramp", (qs_vec3){2, 1.5, 0.5}, (qs_vec3){0, 1, 0}, (qs_vec3){2, 0, 1}, 1);
     qs_error error;
     qs_task task = {0};
     qs_task_cancel(&task);
