@@ -108,13 +108,15 @@ static void hadamard(matrix *m)
 }
 
 /* Equation 2 on each pair of qubits. It keeps the uniform state, as a larger Householder matrix
- * does, but still mixes the lines well. An odd qubit is paired with its neighbour. */
+ * does, but still mixes the lines well. An odd qubit is paired with its neighbour, and a lone
+ * one is left as it is. */
 static void scatter(matrix *m)
 {
-    matrix pair = {.size = m->size == 2 ? 2 : 4};
+    matrix pair = {.size = 4};
     householder(&pair);
     fill(m, 0, 1);
-    precede(m, &pair, 0);
+    if (m->size > 2)
+        precede(m, &pair, 0);
     if (m->size > 4)
         precede(m, &pair, m->size == 8 ? 1 : 2);
 }

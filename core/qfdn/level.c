@@ -19,8 +19,10 @@ void qs_qfdn_level_init(qs_qfdn_level *level, double rate_hz)
     double tick_s = QS_QFDN_TICK / rate_hz;
     *level = (qs_qfdn_level){.offset_pole = exp(-QS_TWO_PI * offset_corner_hz / rate_hz),
                              .peak_release = exp(-tick_s / peak_release_s),
-                             .gain = 1,
-                             .gain_pace = 1 - exp(-tick_s / gain_time_s)};
+                             .gains = {1, 1},
+                             .gain_pace = 1 - exp(-tick_s / gain_time_s),
+                             .trim_tick = QS_SIMD_PICK(qs_qfdn_trim_tick, qs_simd_best())};
+    qs_qfdn_trim_init(&level->trim, rate_hz);
 }
 
 double qs_qfdn_level_envelope(const qs_qfdn_level *level)
@@ -43,18 +45,29 @@ static double unless_negligible(double value)
     return fabs(value) < negligible ? 0 : value;
 }
 
+static void steer_gains(qs_qfdn_level *level)
+{
+    const double *trims = level->trim.gains;
+    double peak = QS_MAX(level->output_peaks[0] * trims[0], level->output_peaks[1] * trims[1]);
+    double ceiling = headroom * level->input_peak;
+    double restraint = peak > ceiling ? ceiling / peak : 1;
+    for (int side = 0; side < 2; side++) {
+        level->gains[side] += level->gain_steps[side] * QS_QFDN_TICK;
+        level->gain_steps[side] =
+            (restraint * trims[side] - level->gains[side]) * level->gain_pace / QS_QFDN_TICK;
+        level->output_peaks[side] *= level->peak_release;
+    }
+}
+
 static void tick(qs_qfdn_level *level)
 {
     double fallen = (level->held + envelope_floor) * level->falls[QS_QFDN_TICK] - envelope_floor;
     level->held = level->held > 0 && fallen > 0 ? fallen : 0;
     level->input_peak = QS_MAX(level->input_peak, level->held);
-    double ceiling = headroom * level->input_peak;
-    double wanted = level->output_peak > ceiling ? ceiling / level->output_peak : 1;
-    level->gain += level->gain_step * QS_QFDN_TICK;
-    level->gain_step = (wanted - level->gain) * level->gain_pace / QS_QFDN_TICK;
+    level->trim_tick(&level->trim, level->input_peak);
+    steer_gains(level);
     level->earlier_peak = level->input_peak;
     level->input_peak *= level->peak_release;
-    level->output_peak *= level->peak_release;
     if (level->held == 0)
         for (int side = 0; side < 2; side++)
             level->offset[side] = unless_negligible(level->offset[side]);

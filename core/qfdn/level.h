@@ -1,12 +1,10 @@
-/* The two ends of a network in audio mode: the envelope of its input, and the removal of offset
- * and of excess resonance from its output. */
+/* The two ends of a network in audio mode: the envelope of its input, and the offset and level of
+ * its output. */
 #ifndef QS_QFDN_LEVEL_H
 #define QS_QFDN_LEVEL_H
 
 #include "qfdn/loop.h"
-
-/* The output gain is revised once in each tick of this many frames. No chunk crosses a tick. */
-enum { QS_QFDN_TICK = QS_QFDN_CHUNK };
+#include "qfdn/trim.h"
 
 /* Within a tick the envelope is `held` times `falls`, so following it needs no recursion. */
 typedef struct {
@@ -14,10 +12,12 @@ typedef struct {
     double held;
     double falls[QS_QFDN_TICK + QS_MAX_LANES], rises[QS_QFDN_TICK + QS_MAX_LANES];
     double offset[2], offset_pole;
-    double input_peak, output_peak; /* both fall slowly */
+    double input_peak, output_peaks[2]; /* all fall slowly */
     double peak_release;
     double earlier_peak; /* of the input, before this tick */
-    double gain, gain_step, gain_pace;
+    double gains[2], gain_steps[2], gain_pace;
+    qs_qfdn_trim trim;
+    qs_qfdn_trimmer *trim_tick;
 } qs_qfdn_level;
 
 void qs_qfdn_level_init(qs_qfdn_level *level, double rate_hz);

@@ -41,6 +41,7 @@ static double measure_input(qs_qfdn_level *level, const float *input, qs_qfdn_fe
         qs_vd size = within(qs_vd_abs(x), i, frames);
         qs_vd need = size * qs_vd_load(rises + i);
         qs_vd_store(feed->relative + i, x);
+        qs_vd_store_floats(level->trim.input + level->phase + i, x);
         qs_vd_store(feed->envelope + i, need);
         peak = qs_vd_max(peak, size);
         most = qs_vd_max(most, need);
@@ -90,24 +91,30 @@ static void remove_offset(qs_qfdn_level *level, qs_qfdn_pass *pass, int frames)
     level->offset[1] = right;
 }
 
+QS_INLINE void finish_side(qs_qfdn_level *level, int side, const qs_qfdn_feed *feed,
+                           const double *reading, float *output)
+{
+    int frames = feed->frames;
+    qs_vd earlier_peak = qs_vd_splat(level->earlier_peak);
+    int phase = level->phase;
+    double gain = level->gains[side];
+    double gain_step = level->gain_steps[side];
+    qs_vd peak = qs_vd_splat(level->output_peaks[side]);
+    for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
+        qs_vd gains = gain + gain_step * (qs_vd_index() + (double)(phase + i));
+        qs_vd sound = qs_vd_load(reading + i);
+        peak = qs_vd_max(peak, within(qs_vd_abs(sound), i, frames));
+        qs_vd limit = clip_ratio * qs_vd_max(qs_vd_load(feed->envelope + i), earlier_peak);
+        qs_vd_store_floats(level->trim.outputs[side] + phase + i, sound);
+        qs_vd_store_floats(output + i, clip(sound * gains, limit));
+    }
+    level->output_peaks[side] = largest_lane(peak);
+}
+
 void QS_SIMD(qs_qfdn_finish)(qs_qfdn_level *level, const qs_qfdn_feed *feed, qs_qfdn_pass *pass,
                              float *left, float *right)
 {
-    int frames = feed->frames;
-    remove_offset(level, pass, frames);
-    qs_vd earlier_peak = qs_vd_splat(level->earlier_peak);
-    int phase = level->phase;
-    double gain = level->gain;
-    double gain_step = level->gain_step;
-    qs_vd peak = qs_vd_splat(level->output_peak);
-    for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
-        qs_vd gains = gain + gain_step * (qs_vd_index() + (double)(phase + i));
-        qs_vd l = qs_vd_load(pass->left + i);
-        qs_vd r = qs_vd_load(pass->right + i);
-        peak = qs_vd_max(peak, within(qs_vd_max(qs_vd_abs(l), qs_vd_abs(r)), i, frames));
-        qs_vd limit = clip_ratio * qs_vd_max(qs_vd_load(feed->envelope + i), earlier_peak);
-        qs_vd_store_floats(left + i, clip(l * gains, limit));
-        qs_vd_store_floats(right + i, clip(r * gains, limit));
-    }
-    level->output_peak = largest_lane(peak);
+    remove_offset(level, pass, feed->frames);
+    finish_side(level, 0, feed, pass->left, left);
+    finish_side(level, 1, feed, pass->right, right);
 }

@@ -135,6 +135,7 @@ static void take_new_settings(qs_qfdn_network *network)
     network->tuning = spare;
     network->fade_left = qs_qfdn_network_is_empty(network) ? 0 : network->fade_frames;
     pace_envelope(network);
+    qs_qfdn_trim_suit(&network->level.trim, &network->settings, network->rate_hz);
     network->stream++;
     network->is_stale = false;
 }

@@ -86,7 +86,7 @@ bool qs_qfdn_same_network(const qs_qfdn_settings *a, const qs_qfdn_settings *b)
            same_numbers(a->matrix, b->matrix, a->matrix_count);
 }
 
-static bool suits_reverb(const qs_qfdn_settings *settings)
+bool qs_qfdn_is_reverb(const qs_qfdn_settings *settings)
 {
     return settings->structure == QS_QFDN_AMPLITUDE && settings->join == QS_QFDN_SUM &&
            settings->measure == QS_QFDN_OFF && settings->shots == 0 && !settings->raw;
@@ -96,14 +96,14 @@ double qs_qfdn_feedback(const qs_qfdn_settings *settings)
 {
     if (settings->feedback != QS_QFDN_AUTO)
         return settings->feedback;
-    return suits_reverb(settings) ? 0.995 : 0.5;
+    return qs_qfdn_is_reverb(settings) ? 0.995 : 0.5;
 }
 
 double qs_qfdn_drive(const qs_qfdn_settings *settings)
 {
     if (settings->drive != QS_QFDN_AUTO && !settings->raw)
         return settings->drive;
-    return suits_reverb(settings) ? 0.01 : 1;
+    return qs_qfdn_is_reverb(settings) ? 0.01 : 1;
 }
 
 int qs_qfdn_gate_size(const qs_qfdn_settings *settings)

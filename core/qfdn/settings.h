@@ -95,8 +95,11 @@ bool qs_qfdn_set_matrix(qs_qfdn_settings *settings, const double *values, int co
 /* Whether they differ in nothing but wet and dry. */
 bool qs_qfdn_same_network(const qs_qfdn_settings *a, const qs_qfdn_settings *b);
 
-/* The values in force. `auto` is the paper's, but for an unmeasured amplitude network in audio
- * mode, which it makes a clean reverb whose decay is set by `ring`. */
+/* Whether it is an unmeasured amplitude network, joined by sum, in audio mode. */
+bool qs_qfdn_is_reverb(const qs_qfdn_settings *settings);
+
+/* The values in force. `auto` is the paper's, but for a reverb, which it makes clean, with its
+ * decay set by `ring`. */
 double qs_qfdn_feedback(const qs_qfdn_settings *settings);
 double qs_qfdn_drive(const qs_qfdn_settings *settings);
 

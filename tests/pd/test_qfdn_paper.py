@@ -91,6 +91,12 @@ def test_the_classic_network_with_named_gates_and_rotations(name, qubits, gate):
     assert heard == pytest.approx(reference.classic(signal, whole, lengths, 0.9), abs=1e-5)
 
 
+@pytest.mark.parametrize("messages", ["structure comb, samples 60",
+                                      "samples 60, gain 1, gate identity, structure comb"])
+def test_a_fresh_comb_is_the_papers_plain_one(messages):
+    assert raw(messages, np.eye(1, 250)[0])[60::60] == pytest.approx([0.75, 0.625, 0.5625, 0.53125])
+
+
 def test_the_register_matrix_is_the_papers():
     matrix = reference.register_matrix(EQUATION_2, [2, 2, 5, 7])
     shifts = {0: 10, 1: 0, 2: 1, 3: 11, 4: 3, 5: 4, 6: 5, 7: 6, 12: 8, 13: 9, 14: 2, 15: 7}

@@ -17,10 +17,12 @@ static void compare_kernel(const qs_qfdn_circuit *circuit, qs_qfdn_kernel *kerne
     double cells[FRAMES][QS_QFDN_MAX_LINE_CELLS];
     double input[QS_QFDN_CHUNK] = {0};
     double raw[QS_QFDN_CHUNK];
+    /* Clipped cells give chances of just 0 or 1/2, where rounding would decide a binomial draw. */
+    double beyond = circuit->shots > 0 ? 0 : 0.1;
     for (int i = 0; i < FRAMES; i++) {
         input[i] = 2 * qs_random_uniform(random) - 1;
         for (int cell = 0; cell < circuit->cell_count; cell++)
-            lines[cell][i] = cells[i][cell] = 1.2 * qs_random_uniform(random) - 0.1;
+            lines[cell][i] = cells[i][cell] = (1 + 2 * beyond) * qs_random_uniform(random) - beyond;
     }
     qs_random same_draws = *random;
     kernel(circuit, lines, input, raw, FRAMES, &same_draws);
