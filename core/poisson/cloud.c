@@ -203,6 +203,7 @@ static void begin_grains(qs_cloud *cloud)
         return;
     double open_s = qs_run_open_s(&cloud->run, &cloud->settings);
     double delay_s = 0;
+    cloud->dropped += qs_onsets_skip(&cloud->onsets, open_s);
     while (qs_onsets_next(&cloud->onsets, &delay_s, open_s)) {
         if (qs_pool_count(cloud->pool) < cloud->settings.voices)
             begin_grain(cloud, delay_s);

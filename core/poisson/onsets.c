@@ -1,5 +1,6 @@
 #include "poisson/onsets.h"
 
+#include "base/numbers.h"
 #include "poisson/grain.h"
 
 void qs_onsets_restart(qs_onsets *onsets, qs_random random)
@@ -27,9 +28,22 @@ double qs_onsets_layer_rate(const qs_onsets *onsets, int layer)
     return onsets->summed_rates[layer - 1] - (layer > 1 ? onsets->summed_rates[layer - 2] : 0);
 }
 
-double qs_onsets_total_rate(const qs_onsets *onsets)
+static double asked_rate(const qs_onsets *onsets)
 {
     return onsets->summed_rates[onsets->layers - 1];
+}
+
+double qs_onsets_total_rate(const qs_onsets *onsets)
+{
+    return QS_MIN(asked_rate(onsets), QS_POISSON_MAX_PER_S);
+}
+
+int64_t qs_onsets_skip(qs_onsets *onsets, double span_s)
+{
+    onsets->skipped += (asked_rate(onsets) - qs_onsets_total_rate(onsets)) * span_s;
+    int64_t whole = (int64_t)onsets->skipped;
+    onsets->skipped -= (double)whole;
+    return whole;
 }
 
 bool qs_onsets_next(qs_onsets *onsets, double *time_s, double end_s)
@@ -48,7 +62,7 @@ bool qs_onsets_next(qs_onsets *onsets, double *time_s, double end_s)
 
 int qs_onsets_layer(const qs_onsets *onsets, double chance)
 {
-    double point = chance * qs_onsets_total_rate(onsets);
+    double point = chance * asked_rate(onsets);
     int first = 0;
     int last = onsets->layers - 1;
     while (first < last) {

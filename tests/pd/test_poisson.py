@@ -235,3 +235,11 @@ def test_a_dump_restores_the_sound():
                    "scale 0 2 7, length 20 90, fade 10, bang, bang, dump, 1")
     again = render("poisson~ -preset sparse -scale 1", [*map(as_text, first.messages()), "1"])
     assert first.audio.any() and np.array_equal(first.audio, again.audio)
+
+
+def test_events_past_a_million_a_second_are_counted_and_the_level_holds():
+    result = play("layers 64, low 1e5, high 1e5, length 2, base 2000, range 8000, fade 0", 0.2,
+                  later=[(200, "status")])
+    assert result.values("dropped")[-1][0] == pytest.approx(5.4e6 * 0.21, rel=0.03)
+    assert result.values("sounding")[0][0] == pytest.approx(2000, rel=0.1)
+    assert level_db(result.audio[:, 480:]) == pytest.approx(-22, abs=1)

@@ -118,6 +118,7 @@ TEST(the_limiter_glides_down_holds_and_returns_slowly)
     assert_true(limiter.gain == 1);
 }
 
+/* The run's clock is the only count of time that grows; here it starts far beyond 2^32. */
 TEST(a_run_ends_on_its_frame_after_months)
 {
     const int64_t start = INT64_C(1) << 40;
