@@ -46,6 +46,11 @@ bool qs_qreverb_plan_growth(const qs_qreverb *reverb, qs_qreverb_growth *growth)
     return growth->pages[QS_LEFT] || growth->pages[QS_RIGHT];
 }
 
+size_t qs_qreverb_growth_bytes(const qs_qreverb_growth *growth)
+{
+    return (growth->pages[QS_LEFT] + growth->pages[QS_RIGHT]) * sizeof(qs_page);
+}
+
 bool qs_qreverb_growth_allocate(qs_qreverb_growth *growth, qs_error *error)
 {
     for (qs_side side = 0; side < QS_SIDES; side++) {

@@ -70,6 +70,8 @@ typedef struct {
 /* Whether the present settings and draw want more memory; if so, describes it. */
 bool qs_qreverb_plan_growth(const qs_qreverb *reverb, qs_qreverb_growth *growth);
 
+size_t qs_qreverb_growth_bytes(const qs_qreverb_growth *growth);
+
 /* Touches only `growth`. */
 bool qs_qreverb_growth_allocate(qs_qreverb_growth *growth, qs_error *error);
 

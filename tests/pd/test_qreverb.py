@@ -259,6 +259,19 @@ def test_a_larger_preset_arrives_from_the_worker_without_a_gap():
     assert min(levels) > -28 and level_db(audio[:, at(1.3):at(1.4)]) > -45
 
 
+@pytest.mark.parametrize("sync", [0, 1])
+def test_much_memory_for_a_new_rate_comes_from_the_worker(sync):
+    """The first reflections are late unless `sync` makes the message wait for their memory."""
+    patch = Patch()
+    box = patch.blocked(f"qreverb~ -mono -seed 3 -states 150 -sync {sync} {WET}", "64 1 1", 1, 2)
+    patch.feed(box, noise(3), inlet=1)
+    patch.send("block", "set 64 1 2", at_ms=4)
+    patch.record(box)
+    audio = patch.run(0.02 if sync else 3, realtime=not sync).audio[0]
+    assert audio[at(0.006):at(0.012)].any() == bool(sync)
+    assert sync or level_db(audio[at(2.8):]) > -35
+
+
 def test_render_survives_arrays_that_change_meanwhile():
     for change, error_count in (("in resize 3", 0), ("pd-holder clear", 1)):
         patch = Patch()
