@@ -75,3 +75,24 @@ def test_clear_silences_and_a_dump_restores(name, note):
     again = render(name, [*map(as_text, dumped), "dump"], seconds=0.01).messages()
     assert "decay 123" in map(as_text, dumped)
     assert [message for message in again if message[0] != "done"] == dumped
+
+
+VOICES = {"sphvoice~": "note 440", "sphnoise~": "noise 200 900"}
+
+
+@pytest.mark.parametrize("name", VOICES)
+def test_flags_are_messages(name):
+    settings = ["sync 1", "box 9 6 4", "order 1", "decay 90"]
+    flagged = render(f"{name} -" + " -".join(settings), VOICES[name], seconds=0.1).audio
+    assert flagged.any()
+    assert np.array_equal(flagged, render(name, [*settings, VOICES[name]], seconds=0.1).audio)
+
+
+@pytest.mark.parametrize("name, messages", [
+    ("sphvoice~", ["note", "note -5", "partial 440", "partials", "partials 1", "decay 0",
+                   "damping 3", "layout mono"]),
+    ("sphnoise~", ["noise", "noise 800 200 0.1", "decay 1e+06", "bands 100", "arrivals 0"])])
+def test_a_bad_message_gives_one_error_and_changes_nothing(name, messages):
+    result = play(name, [*messages, VOICES[name]], 0.1)
+    assert len(result.messages("error")) == result.console.count(f"{name}: error") == len(messages)
+    assert np.array_equal(result.audio, play(name, [VOICES[name]], 0.1).audio)
