@@ -1,4 +1,4 @@
-"""What [sphpaths~] plays while the receiver of [sphearly] crosses a shadow or a reflection's end."""
+"""What [sphpaths~] plays while the receiver of [sphearly] crosses a boundary."""
 import numpy as np
 import pytest
 from harness.objects import needs_sphearly
