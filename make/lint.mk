@@ -5,6 +5,7 @@ lint.c = $(filter %.c %.h,$(FILES))
 lint.python = $(filter %.py,$(FILES))
 lint.typed = $(filter-out tests/%,$(lint.python))
 tidy.stamps = $(patsubst %,$(BUILD)/tidy/%.ok,$(call buildable,$(filter %.c,$(FILES))))
+tidy.flags = $(language) $(warnings) -Icore -Itests/core $(pd.cflags)
 
 .PHONY: lint lint-text format
 lint: lint-text $(tidy.stamps)
@@ -14,11 +15,13 @@ lint-text:
 	$(if $(lint.python),$(Q)$(PYTHON) -m flake8 $(lint.python))
 	$(if $(lint.typed),$(Q)$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy $(lint.typed))
 
-$(BUILD)/tidy/%.ok: % .clang-tidy $(shell find core externals tests -name '*.h')
+$(BUILD)/tidy/%.ok: % .clang-tidy
 	$(Q)mkdir -p $(@D) && echo "  tidy $<"
-	$(Q)clang-tidy --quiet $< -- $(language) $(warnings) -Icore -Itests/core $(pd.cflags) \
-	  >$@.log 2>&1 || { cat $@.log; exit 1; }
+	$(Q)clang-tidy --quiet $< -- $(tidy.flags) >$@.log 2>&1 || { cat $@.log; exit 1; }
+	$(Q)$(CC) $(tidy.flags) -MM -MP -MT $@ -MF $@.d $<
 	$(Q)touch $@
 
 format:
 	clang-format -i $(lint.c)
+
+-include $(shell find $(BUILD)/tidy -name '*.d' 2>/dev/null)
