@@ -5,7 +5,7 @@ OCTAVES = (125, 250, 500, 1000, 2000, 4000, 8000)
 
 
 def _words(*numbers):
-    return " ".join(f"{number:.9g}" for number in numbers)
+    return " ".join(f"{number:.12g}" for number in numbers)
 
 
 def path(delay_ms, gains=1.0, direction=(1, 0, 0), chain=(), bands=len(OCTAVES)):

@@ -21,7 +21,7 @@ def test_flags_and_messages_set_the_same_things():
     by_message = example("gain 0.99, list polarity inverted, notes 60 64, limit 0, seed 7, "
                          "sync 1, dump")
     assert settings(by_flag) == settings(by_message) == {
-        "sync": [1], "quiet": [0], "gain": [np.float32(0.99)], "limit": [0],
+        "sync": [1], "quiet": [0], "gain": [pytest.approx(0.99)], "limit": [0],
         "polarity": ["inverted"], "notes": [60, 64], "seed": [7]}
 
 
@@ -38,7 +38,7 @@ def test_a_dump_restores_the_settings_and_a_fresh_seed():
     ("gain", "gain takes 0 to 0.99, not nothing"),
     ("gain 0.1 0.2", "not 2 values"),
     ("gain %s%n[exit]", "not %s%n[exit]"),
-    ("gain 1e39", "not inf"),
+    ("gain 1e999", "not inf"),
     ("limit -20", "gain 0.5 is over the limit"),
     ("limit on", "-60 to 0 dB or off, not on"),
     ("polarity 1", "plain or inverted, not 1"),

@@ -135,7 +135,7 @@ def test_a_dump_restores_everything_over_other_settings():
     ("scattering floor", "<name|all>"),
     ("air 20 101", "0 to 100 %"),
     ("attenuation -1", "0 to 100 dB/m"),
-    ("source 1 1e39 1", "not inf"),
+    ("source 1 1e999 1", "not inf"),
     ("directivity walls 1", "source or receiver"),
 ], ids=lambda text: text[:20])
 def test_a_bad_message_gives_one_error_and_changes_nothing(message, words):

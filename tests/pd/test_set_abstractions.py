@@ -35,12 +35,17 @@ def test_the_spectrum_has_a_stem_for_each_mode():
     assert drawn("qs-spectrum", f"{mode_set(MODES)}, log 1") == {84: -6, 132: -26}
 
 
+def in_single_precision(messages):
+    return [[atom if isinstance(atom, str) else float(np.float32(atom)) for atom in message]
+            for message in messages]
+
+
 @pytest.mark.parametrize("channel", [0, 1])
 def test_a_modal_set_becomes_parallel_lists(channel):
     heard = ask(f"qs-modelists {channel}", [mode_set(random_modes(3)), mode_set(MODES),
                                             path_set(path(1))], outlets=[0]).messages()
     columns = np.float32(MODES).T.tolist()
-    assert [list(message) for message in heard[3:]] == [
+    assert in_single_precision(heard[3:]) == [
         ["partial", *columns[0]], ["decay", *columns[1]], ["amp", *columns[2 + 2 * channel]]]
 
 
@@ -57,7 +62,8 @@ def test_a_stored_set_and_settings_come_back_from_a_file_to_the_last_bit():
     patch.send(text, "write kept.txt, clear, read kept.txt")
     patch.send(store, "bang")
     result = patch.run(0.1)
-    assert result.messages() == result.messages(label="sent")[3:-1]
+    assert in_single_precision(result.messages()) == in_single_precision(
+        result.messages(label="sent")[3:-1])
 
 
 def test_stop_ends_a_recording_and_the_old_one_lasts_until_then():

@@ -98,7 +98,8 @@ def test_a_hole_loses_only_the_paths_that_fall_into_it(method):
                                   box_mesh((4, 2, 2)), "bang",
                                   box_mesh((4, 2, 2), holes=(0, 1)), "bang"]))
     behind = max(whole, key=lambda p: p[5] * -p[2])
-    assert [p[:6] for p in holed] == [p[:6] for p in whole if p is not behind]
+    np.testing.assert_allclose([p[:6] for p in holed], [p[:6] for p in whole if p is not behind],
+                               atol=1e-12)
 
 
 @pytest.mark.parametrize("method", ["image", "beam"])

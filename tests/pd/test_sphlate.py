@@ -219,7 +219,7 @@ def test_a_dump_restores_a_network_that_is_stable_only_as_a_whole():
     ("mix random", "random <seed>"), ("samples 2.5", "2.5 is not a whole"), ("samples", "1 to 64"),
     ("samples" + " 5" * 65, "1 to 64"), ("delays -1", "-1 is out of range"),
     ("delays" + " 10000" * 64, "up to 16000000"), ("t60 1 2", "each of the 7 bands"),
-    ("t60 1e39", "inf is out of range"), ("bands 500 250", "must rise"), ("room 1 2", "volume"),
+    ("t60 1e999", "inf is out of range"), ("bands 500 250", "must rise"), ("room 1 2", "volume"),
     ("output 64 1 1 1 1", "no channel 64"), ("input 1 x", "input takes"), ("late 10", "onset"),
     ("lookup 100", "no table yet"), ("table 200 100 5", "above low"), ("modes 5", "modes takes"),
     ("table 1 2 5 nowhere", "nowhere"), ("response -1", "frequency"), ("rate 0", "out of range")])

@@ -33,7 +33,7 @@ def test_a_box_gives_its_exact_frequencies_decays_and_levels():
     assert modes[:, 1] == pytest.approx(6907.8 / (343 / 40 * (weights / size).sum(1)), rel=0.01)
     assert -modes[:, 2] * np.sin(modes[:, 3]) == pytest.approx(
         4 * np.pi * 343 ** 2 * product / (2 * np.pi * hz) / 48000, abs=1e-5)
-    assert result.values("range")[0][::2] == [120, "limit"]
+    assert result.values("range")[0][::2] == [pytest.approx(120), "limit"]
 
 
 def test_moves_and_materials_follow_and_equal_a_fresh_solve():

@@ -86,7 +86,7 @@ def test_path_sets_pass_by_even_within_a_modal_set():
     ("begin 2 1 48000, mode 100 100 1, mode 1, end", "1 channels has 4 numbers, not 3"),
     (mode_set([[100, -1, 1, 0]]), "t60 takes 0 to"),
     (mode_set([[-100, 1, 1, 0]]), "frequency takes 0 to"),
-    ("begin 1 1 48000, mode 100 100 1e39 0, end", "not inf"),
+    ("begin 1 1 48000, mode 100 100 1e999 0, end", "not inf"),
     ("begin 1 1 0, mode 100 100 1 0, end", "sample rate takes 1 to"),
     ("begin 1 65 48000, end", "from 1 to 64"),
     ("begin 2 1 48000, mode 100 100 1 0, end", "announced 2 modes, but 1 came"),

@@ -118,7 +118,7 @@ def test_a_set_plays_from_text_and_between_the_lines_of_a_modal_set():
     (f"begin 1, {path(5)} 4, end", "order 0 with 7 bands has 13 numbers, not 14"),
     (path_set(path(-1)), "delay takes 0 to"),
     (path_set(path(1, chain=[0.5])), "a wall takes a whole number"),
-    ("begin 1, path 1 1 1 0 0 0 1 1 1 1e39 1 1 1, end", "not inf"),
+    ("begin 1, path 1 1 1 0 0 0 1 1 1 1e999 1 1 1, end", "not inf"),
     (f"begin 2, {path(5)}, end", "announced 2 paths, but 1 came"),
     (f"begin 0, {path(5)}, {path(6)}, end", "announced 0 paths, but more came"),
     (f"{path(5)}, {path(6)}, end", "path must follow begin <count>"),

@@ -6,6 +6,7 @@ import pytest
 from scipy import signal, special
 
 from harness import Patch, render
+from harness.run import SUFFIX
 from harness.signals import burst_db, impulse, level_db, noise, octave, sine, t30_s
 
 BANDS = [125, 250, 500, 1000, 2000, 4000, 8000]
@@ -140,8 +141,8 @@ def rival(name):
     """Its left channel's impulse response, set to about two seconds with no damping."""
     patch = Patch()
     if name == "freeverb~":
-        if not FREEVERB.exists():
-            pytest.skip("needs pd-freeverb")
+        if not (FREEVERB / f"freeverb~.{SUFFIX}").exists():
+            pytest.skip("needs pd-freeverb, built for this Pd")
         box = patch.add(f"{FREEVERB}/freeverb~")
         patch.send(box, "roomsize 0.7, damping 0, wet 1, dry 0")
     else:
