@@ -75,5 +75,5 @@ def test_it_holds_its_level_and_keeps_changing(name):
     assert hour_db.min() > -36 and np.ptp(hour_db) < 3 and abs(trend_db) < 1
     assert np.ptp(period_db) < 8
     assert peak < 0.9  # so the clip at full scale never acted
-    assert evening_kb <= 1.02 * morning_kb
+    assert evening_kb - morning_kb < 200
     assert alike.max() < 0.99 and np.median(alike_at_last) < 0.7
