@@ -29,7 +29,7 @@ all: binaries patches
 
 binaries: $(externals.objects) $(common.library) $(core.library)
 	$(Q)mkdir -p $(library)
-	$(Q)$(pdlibbuilder) post $(if $(V),,>/dev/null)
+	+$(Q)$(pdlibbuilder) post $(if $(V),,>/dev/null)
 
 patches:
 	$(Q)mkdir -p $(library)

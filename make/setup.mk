@@ -6,7 +6,8 @@ goals := $(filter-out setup,$(MAKECMDGOALS))
 .PHONY: setup $(goals)
 setup:
 	@sh tools/install-packages.sh $(goals)
-	@$(MAKE) -j$$(getconf _NPROCESSORS_ONLN) all
+	@$(MAKE) -j$$(getconf _NPROCESSORS_ONLN) all \
+	  $(if $(filter test test-core,$(goals)),test-programs)
 	@$(if $(goals),$(MAKE) $(goals),:)
 
 $(goals): setup

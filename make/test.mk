@@ -39,8 +39,10 @@ run.python = QSPACE_BUILD=$(BUILD) QSPACE_PD="$(PD)" QSPACE_SANITIZE=$(SANITIZE)
   QSPACE_SUFFIX=$(binary.suffix) \
   QSPACE_REFERENCE="$(REFERENCE)" PYTHONPATH=tests PYTHONDONTWRITEBYTECODE=1 $(PYTHON)
 
-.PHONY: test test-core test-pd probes bench
+.PHONY: test test-programs test-core test-pd probes bench
 test: test-core test-pd
+
+test-programs: $(test.programs)
 
 test-core: $(test.programs)
 	@failed=; for program in $^; do echo $$program; \

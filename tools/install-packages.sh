@@ -38,4 +38,5 @@ as_root=
 echo "Installing:$missing"
 $as_root apt-get -qq update || echo "Some package lists could not be updated; trying the old ones."
 # shellcheck disable=SC2086 # one word per package
-$as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends $missing
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends \
+    -o DPkg::Lock::Timeout=300 $missing

@@ -9,10 +9,12 @@ pytestmark = needs_sphearly
 def test_it_draws_the_paths_and_turns_a_drag_into_metres():
     """A copy whose $0 is 7, so that its inner names can be reached."""
     patch = Patch()
-    patch.files["plan.pd"] = (ROOT / "abstractions/qs-floorplan.pd").read_text().replace(r"\$0", "7")
+    original = (ROOT / "abstractions/qs-floorplan.pd").read_text()
+    patch.files["plan.pd"] = original.replace(r"\$0", "7")
     plan = patch.add("plan")
     patch.listen(plan)
-    patch.send(plan, "sync 1, box 10 5 3, source 1 1 1.5, receiver 5 2.5 2, order 1, gain 2, rays 9")
+    patch.send(plan, "sync 1, box 10 5 3, source 1 1 1.5, receiver 5 2.5 2, order 1")
+    patch.send(plan, "gain 2, rays 9")
     patch.send("7-dragged", "1 247 109", 100)
     pointer = patch.add("pointer")
     step = patch.add("t b p")

@@ -2,6 +2,8 @@
  * and nearly vanish. Whatever is made of them must be well formed. */
 #include "models.h"
 
+#include "base/memory.h"
+
 static int next_whole(unsigned *seed, int count)
 {
     return (int)(next_share(seed) * count) % count;
