@@ -15,18 +15,18 @@ ldflags := $(qs.ldflags) $(LDFLAGS)
 ldlibs := $(archives) $(qs.ldlibs) $(if $(is.windows),,-ldl)
 
 datafiles := $(wildcard *.pd *.md *.txt LICENSE)
-datadirs := $(filter-out docs,$(patsubst %/,%,$(filter %/,$(wildcard */))))
+folders := $(patsubst %/,%,$(filter %/,$(wildcard */)))
 
 include $(PDLIBBUILDER_DIR)/Makefile.pdlibbuilder
 
 $(executables): $(archives)
 
 # pd-lib-builder's datadirs cannot hold folders.
-.PHONY: install-docs uninstall
-install: install-docs
-install-docs:
+.PHONY: install-folders uninstall
+install: install-folders
+install-folders:
 	$(INSTALL_DIR) "$(installpath)"
-	cp -R docs "$(installpath)"
+	umask 022 && cp -R $(folders) "$(installpath)"
 
 # Removes what install put there, and leaves anything a user has added.
 uninstall:
