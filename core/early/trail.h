@@ -60,7 +60,7 @@ static inline void qs_trail_extend(qs_trail *trail, const qs_geometry *geometry,
 }
 
 /* The wall that is on top at a point of this wall's plane, or -1. */
-int qs_top_wall_at(const qs_geometry *geometry, int wall, qs_vec3 point);
+int qs_top_wall_at(const qs_geometry *geometry, int index, qs_vec3 point);
 
 /* Whether a point of its plane is on the wall. Where walls overlap, only the top one counts. */
 bool qs_wall_holds(const qs_geometry *geometry, int wall, qs_vec3 point);

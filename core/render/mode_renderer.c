@@ -227,19 +227,20 @@ static void add_scaled(float *restrict sum, const float *signal, const float *ga
 }
 
 static void add_bank(qs_mode_renderer *renderer, qs_mode_bank *bank, const float *input,
-                     const float *gains, float *const *outputs, int frames)
+                     const float *gains, float *const *outputs, int at, int frames)
 {
     if (!bank)
         return;
     const qs_mode_table *table = qs_mode_bank_table(bank);
     qs_mode_bank_run(bank, input, renderer->blocks, frames);
     for (int channel = 0; channel < table->channels; channel++)
-        add_scaled(table->one_channel_set ? renderer->one_channel_sum : outputs[channel],
+        add_scaled(table->one_channel_set ? renderer->one_channel_sum : outputs[channel] + at,
                    renderer->blocks[channel], gains, frames);
 }
 
+/* Adds to the outputs from frame `at` on. */
 static void process_block(qs_mode_renderer *renderer, const float *input, float *const *outputs,
-                          int frames)
+                          int at, int frames)
 {
     qs_mode_block gains;
     qs_mode_block older_gains = {0};
@@ -251,20 +252,20 @@ static void process_block(qs_mode_renderer *renderer, const float *input, float 
         if (qs_ramp_moving(&f->gain)) {
             fading = true;
             qs_ramp_fill(&f->gain, gains, frames);
-            add_bank(renderer, f->old, i > listening ? input : NULL, gains, outputs, frames);
+            add_bank(renderer, f->old, i > listening ? input : NULL, gains, outputs, at, frames);
             for (int frame = 0; frame < frames; frame++)
                 older_gains[frame] += gains[frame];
         }
         if (fading)
-            add_bank(renderer, f->twin, i == listening ? input : NULL, older_gains, outputs,
+            add_bank(renderer, f->twin, i == listening ? input : NULL, older_gains, outputs, at,
                      frames);
     }
     for (int frame = 0; frame < frames; frame++)
         gains[frame] = 1 - older_gains[frame];
-    add_bank(renderer, renderer->bank, input, gains, outputs, frames);
+    add_bank(renderer, renderer->bank, input, gains, outputs, at, frames);
     for (int channel = 0; channel < renderer->channels; channel++) {
         qs_ramp_fill(&renderer->spread[channel], gains, frames);
-        add_scaled(outputs[channel], renderer->one_channel_sum, gains, frames);
+        add_scaled(outputs[channel] + at, renderer->one_channel_sum, gains, frames);
     }
 }
 
@@ -272,14 +273,10 @@ void qs_mode_renderer_process(qs_mode_renderer *renderer, const float *input, fl
                               int frames)
 {
     qs_float_mode saved = qs_flush_denormals();
-    for (int at = 0; at < frames; at += QS_MODE_BLOCK) {
-        int count = QS_MIN(frames - at, QS_MODE_BLOCK);
-        float *block_outputs[QS_MAX_CHANNELS] = {0};
-        for (int channel = 0; channel < renderer->channels; channel++)
-            block_outputs[channel] =
-                memset(outputs[channel] + at, 0, sizeof(float) * (size_t)count);
-        process_block(renderer, input + at, block_outputs, count);
-    }
+    for (int channel = 0; channel < renderer->channels; channel++)
+        memset(outputs[channel], 0, sizeof(float) * (size_t)frames);
+    for (int at = 0; at < frames; at += QS_MODE_BLOCK)
+        process_block(renderer, input + at, outputs, at, QS_MIN(frames - at, QS_MODE_BLOCK));
     renderer->has_run = true;
     qs_partials_run(&renderer->partials, outputs, frames);
     renderer->silent_frames = qs_count_silence(renderer->silent_frames, input, frames);

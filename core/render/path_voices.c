@@ -210,11 +210,13 @@ bool qs_path_voices_play(qs_path_voices *voices, const qs_path_set *set, const q
     for (size_t i = 0; i < set->count; i++) {
         const chain_entry *entry = &next.chains[i];
         qs_path_voice *voice = &next.voices[entry->voice];
-        qs_path_voice *previous = entry->previous ? &old.voices[entry->previous - 1] : NULL;
-        if (!previous) {
+        if (!entry->previous) {
             qs_voice_fade_in(&voices->mix, voice,
                              timing->moving ? timing->glide_frames : timing->fade_frames);
-        } else if (qs_voice_glide(&voices->mix, voice, previous, timing)) {
+            continue;
+        }
+        qs_path_voice *previous = &old.voices[entry->previous - 1];
+        if (qs_voice_glide(&voices->mix, voice, previous, timing)) {
             previous->targets = NULL; /* taken over */
         } else {
             qs_voice_fade_in(&voices->mix, voice, timing->fade_frames);

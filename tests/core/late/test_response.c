@@ -48,9 +48,11 @@ TEST(every_kernel_inverts_as_lapack_does)
     assert_non_null(loop);
     double complex inverse[49];
     lapack_int pivots[7];
-    for (int k = 0; k < 49; k++)
-        inverse[k] = (k % 8 == 0) - loop->gains[k / 7] * cpow(z, -network.delays[k / 7]) *
-                                        network.mix[k / 7][k % 7];
+    for (int row = 0; row < 7; row++)
+        for (int column = 0; column < 7; column++)
+            inverse[7 * row + column] = (row == column) - loop->gains[row] *
+                                                              cpow(z, -network.delays[row]) *
+                                                              network.mix[row][column];
     assert_int_equal(LAPACKE_zgetrf(LAPACK_ROW_MAJOR, 7, 7, inverse, 7, pivots), 0);
     assert_int_equal(LAPACKE_zgetri(LAPACK_ROW_MAJOR, 7, inverse, 7, pivots), 0);
     for (qs_simd_level level = 0; level <= qs_simd_best(); level++) {

@@ -107,7 +107,7 @@ TEST(no_curve_makes_a_loss_filter_amplify)
             t60_ms[band] = pow(10, (1 + trial % 7) * qs_random_uniform(&random));
         }
         start(1);
-        SET(samples, 1 + trial * trial / 10);
+        SET(samples, 1 + floor(trial * trial / 10.0));
         assert_true(qs_network_set_bands(&settings, hz, count, NULL));
         assert_true(qs_network_set_t60(&settings, t60_ms, count, NULL));
         build(48000);
