@@ -134,6 +134,32 @@ QS_INLINE qs_vf qs_vf_load_once(const float *from)
     return v;
 }
 
+/* `v` delayed by 1, 2 or 4 lanes, with the end of `before` moving in. */
+QS_INLINE qs_vf qs_vf_delay(qs_vf before, qs_vf v, int lanes)
+{
+#ifdef QS_BUILDING_AVX2
+    __m256i by_four = (__m256i)_mm256_permute2f128_ps(before, v, 0x21);
+    return (qs_vf)(lanes == 1   ? _mm256_alignr_epi8((__m256i)v, by_four, 12)
+                   : lanes == 2 ? _mm256_alignr_epi8((__m256i)v, by_four, 8)
+                                : by_four);
+#else
+    return lanes == 1   ? (qs_vf){before[3], v[0], v[1], v[2]}
+           : lanes == 2 ? (qs_vf){before[2], before[3], v[0], v[1]}
+                        : before;
+#endif
+}
+
+/* Each lane's maximum with the lanes before it. */
+QS_INLINE qs_vd qs_vd_running_max(qs_vd v)
+{
+#ifdef QS_BUILDING_AVX2
+    v = qs_vd_max(v, _mm256_permute4x64_pd(v, 0x90));
+    return qs_vd_max(v, _mm256_permute4x64_pd(v, 0x40));
+#else
+    return qs_vd_max(v, qs_vd_splat(v[0]));
+#endif
+}
+
 /* qs_vf_sum by halves: quicker, and rounded differently. */
 QS_INLINE float qs_vf_fold(qs_vf v)
 {

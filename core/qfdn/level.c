@@ -17,7 +17,7 @@ static const double negligible = 1e-9;
 void qs_qfdn_level_init(qs_qfdn_level *level, double rate_hz)
 {
     double tick_s = QS_QFDN_TICK / rate_hz;
-    *level = (qs_qfdn_level){.offset_pole = exp(-QS_TWO_PI * offset_corner_hz / rate_hz),
+    *level = (qs_qfdn_level){.offset_leak = qs_blocker_leak(offset_corner_hz, rate_hz),
                              .peak_release = exp(-tick_s / peak_release_s),
                              .gains = {1, 1},
                              .gain_pace = 1 - exp(-tick_s / gain_time_s),
@@ -38,11 +38,6 @@ void qs_qfdn_level_set_release(qs_qfdn_level *level, double release)
         level->rises[i] = 1 / level->falls[i];
     }
     level->held = envelope * level->rises[level->phase];
-}
-
-static double unless_negligible(double value)
-{
-    return fabs(value) < negligible ? 0 : value;
 }
 
 static void steer_gains(qs_qfdn_level *level)
@@ -68,9 +63,9 @@ static void tick(qs_qfdn_level *level)
     steer_gains(level);
     level->earlier_peak = level->input_peak;
     level->input_peak *= level->peak_release;
-    if (level->held == 0)
-        for (int side = 0; side < 2; side++)
-            level->offset[side] = unless_negligible(level->offset[side]);
+    for (int side = 0; level->held == 0 && side < 2; side++)
+        if (fabsf(level->blockers[side].offset[0]) < negligible)
+            level->blockers[side] = (qs_blocker){0};
 }
 
 void qs_qfdn_level_advance(qs_qfdn_level *level, int frames)

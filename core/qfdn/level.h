@@ -3,15 +3,19 @@
 #ifndef QS_QFDN_LEVEL_H
 #define QS_QFDN_LEVEL_H
 
+#include "dsp/blocker.h"
 #include "qfdn/loop.h"
 #include "qfdn/trim.h"
+
+_Static_assert((int)QS_QFDN_TICK == (int)QS_BLOCKER_CHUNK, "a tick is a blocker's chunk");
 
 /* Within a tick the envelope is `held` times `falls`, so following it needs no recursion. */
 typedef struct {
     int phase; /* frames of this tick that are done */
     double held;
     double falls[QS_QFDN_TICK + QS_MAX_LANES], rises[QS_QFDN_TICK + QS_MAX_LANES];
-    double offset[2], offset_pole;
+    qs_blocker blockers[2];
+    float offset_leak;
     double input_peak, output_peaks[2]; /* all fall slowly */
     double peak_release;
     double earlier_peak; /* of the input, before this tick */
@@ -36,8 +40,8 @@ typedef void qs_qfdn_follower(qs_qfdn_level *level, const float *input, qs_qfdn_
 QS_SIMD_DECLARE(qs_qfdn_follower, qs_qfdn_follow);
 
 /* Turns the pass's readings into audio. Writes whole vectors. */
-typedef void qs_qfdn_finisher(qs_qfdn_level *level, const qs_qfdn_feed *feed, qs_qfdn_pass *pass,
-                              float *left, float *right);
+typedef void qs_qfdn_finisher(qs_qfdn_level *level, const qs_qfdn_feed *feed,
+                              const qs_qfdn_pass *pass, float *left, float *right);
 QS_SIMD_DECLARE(qs_qfdn_finisher, qs_qfdn_finish);
 
 #endif

@@ -57,15 +57,14 @@ void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, qs_qfdn_f
     const double *rises = level->rises + level->phase;
     double held = level->held;
     bool is_rising = measure_input(level, input, feed) > held;
-    for (int i = 0; is_rising && i < frames; i++)
-        feed->envelope[i] = held = QS_MAX(held, feed->envelope[i]);
-    level->held = held;
 
     qs_vd helds = qs_vd_splat(held);
     qs_vd over_helds = 1 / (helds + least_envelope);
     for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
         if (is_rising) {
-            helds = qs_vd_load(feed->envelope + i);
+            qs_vd needs = qs_vd_running_max(qs_vd_load(feed->envelope + i));
+            helds = qs_vd_max(needs, qs_vd_splat(held));
+            held = QS_MAX(held, needs[QS_DOUBLE_LANES - 1]);
             over_helds = 1 / (helds + least_envelope);
         }
         qs_vd inverse = over_helds * qs_vd_load(rises + i);
@@ -73,26 +72,20 @@ void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, qs_qfdn_f
         qs_vd_store(feed->inverse + i, inverse);
         qs_vd_store(feed->relative + i, qs_vd_load(feed->relative + i) * inverse);
     }
+    level->held = held;
 }
 
-/* A one-pole highpass on both readings. */
-static void remove_offset(qs_qfdn_level *level, qs_qfdn_pass *pass, int frames)
+/* Leaves a reading in the trim's buffer, without its offset. */
+QS_INLINE void remove_offset(qs_qfdn_level *level, int side, const double *reading, int frames)
 {
-    double pole = level->offset_pole;
-    double left = level->offset[0];
-    double right = level->offset[1];
-    for (int i = 0; i < frames; i++) {
-        left = left * pole + pass->left[i];
-        right = right * pole + pass->right[i];
-        pass->left[i] -= (1 - pole) * left;
-        pass->right[i] -= (1 - pole) * right;
-    }
-    level->offset[0] = left;
-    level->offset[1] = right;
+    float *sound = level->trim.outputs[side];
+    qs_span span = {level->phase, level->phase + frames};
+    for (int i = 0; i < frames; i += QS_DOUBLE_LANES)
+        qs_vd_store_floats(sound + span.from + i, qs_vd_load(reading + i));
+    QS_SIMD(qs_blocker_run)(&level->blockers[side], level->offset_leak, 1, NULL, sound, span);
 }
 
-QS_INLINE void finish_side(qs_qfdn_level *level, int side, const qs_qfdn_feed *feed,
-                           const double *reading, float *output)
+QS_INLINE void finish_side(qs_qfdn_level *level, int side, const qs_qfdn_feed *feed, float *output)
 {
     int frames = feed->frames;
     qs_vd earlier_peak = qs_vd_splat(level->earlier_peak);
@@ -102,19 +95,19 @@ QS_INLINE void finish_side(qs_qfdn_level *level, int side, const qs_qfdn_feed *f
     qs_vd peak = qs_vd_splat(level->output_peaks[side]);
     for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
         qs_vd gains = gain + gain_step * (qs_vd_index() + (double)(phase + i));
-        qs_vd sound = qs_vd_load(reading + i);
+        qs_vd sound = qs_vd_load_floats(level->trim.outputs[side] + phase + i);
         peak = qs_vd_max(peak, within(qs_vd_abs(sound), i, frames));
         qs_vd limit = clip_ratio * qs_vd_max(qs_vd_load(feed->envelope + i), earlier_peak);
-        qs_vd_store_floats(level->trim.outputs[side] + phase + i, sound);
         qs_vd_store_floats(output + i, clip(sound * gains, limit));
     }
     level->output_peaks[side] = largest_lane(peak);
 }
 
-void QS_SIMD(qs_qfdn_finish)(qs_qfdn_level *level, const qs_qfdn_feed *feed, qs_qfdn_pass *pass,
-                             float *left, float *right)
+void QS_SIMD(qs_qfdn_finish)(qs_qfdn_level *level, const qs_qfdn_feed *feed,
+                             const qs_qfdn_pass *pass, float *left, float *right)
 {
-    remove_offset(level, pass, feed->frames);
-    finish_side(level, 0, feed, pass->left, left);
-    finish_side(level, 1, feed, pass->right, right);
+    remove_offset(level, 0, pass->left, feed->frames);
+    remove_offset(level, 1, pass->right, feed->frames);
+    finish_side(level, 0, feed, left);
+    finish_side(level, 1, feed, right);
 }

@@ -50,11 +50,6 @@ void qs_slab_free(qs_slab *slab)
     }
 }
 
-float qs_blocker_leak(double cutoff_hz, double rate_hz)
-{
-    return (float)-expm1(-QS_TWO_PI * QS_BLOCKER_STRIDE * cutoff_hz / rate_hz);
-}
-
 void qs_comb_cascade_init(qs_comb_cascade *cascade, double rate_hz, qs_simd_level level)
 {
     qs_slab_free(cascade->slabs);

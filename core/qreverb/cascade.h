@@ -63,7 +63,4 @@ void qs_comb_cascade_run(qs_comb_cascade *cascade, const float *input, float *ou
 /* The pages that a draw's combs hold when full. */
 size_t qs_comb_cascade_pages_for(const qs_draw *draw);
 
-/* A blocker's coefficient. */
-float qs_blocker_leak(double cutoff_hz, double rate_hz);
-
 #endif

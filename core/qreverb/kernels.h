@@ -4,12 +4,10 @@
 #ifndef QS_QREVERB_KERNELS_H
 #define QS_QREVERB_KERNELS_H
 
-#include "base/simd.h"
+#include "dsp/blocker.h"
 #include "qreverb/comb.h"
 
-typedef struct {
-    int from, to;
-} qs_span;
+_Static_assert((int)QS_CHUNK == (int)QS_BLOCKER_CHUNK, "combs and blockers share their spans");
 
 /* The gains of the input of combs that are starting and of those that are closing. */
 typedef struct {
@@ -29,19 +27,5 @@ typedef struct {
 /* Runs combs in series, and advances them if the span ends the chunk. */
 typedef void qs_combs_kernel(qs_comb *combs, int count, const qs_comb_pass *pass);
 QS_SIMD_DECLARE(qs_combs_kernel, qs_combs_run);
-
-/* A one-pole high-pass. Its pole is written as eight interleaved ones, with a moving sum of eight
- * that cancels the seven it does not want, so that eight frames can be computed at once. */
-enum { QS_BLOCKER_STRIDE = 8 };
-
-typedef struct {
-    _Alignas(32) float seen[QS_BLOCKER_STRIDE + QS_CHUNK], offset[QS_BLOCKER_STRIDE + QS_CHUNK];
-} qs_blocker;
-
-/* Takes from `signal` the offset of weight * (signal - except). `except` may be NULL. `leak` is
- * 1 - exp(-2 pi QS_BLOCKER_STRIDE cutoff / rate). */
-typedef void qs_blocker_kernel(qs_blocker *blocker, float leak, float weight, const float *except,
-                               float *signal, qs_span span);
-QS_SIMD_DECLARE(qs_blocker_kernel, qs_blocker_run);
 
 #endif

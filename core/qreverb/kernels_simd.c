@@ -6,7 +6,7 @@
 enum { LANES = QS_FLOAT_LANES, VECTORS = QS_CHUNK / LANES, CACHE_LINE_FLOATS = 16 };
 
 /* Far enough ahead to hide main memory's latency, near enough to stay in the first cache. */
-enum { COMBS_AHEAD = 10 };
+enum { COMBS_AHEAD = 24 };
 
 static const float silence[2 * QS_CHUNK];
 
@@ -25,19 +25,23 @@ QS_INLINE void prefetch_chunk(const float *start)
         __builtin_prefetch(start + i);
 }
 
-/* Two hundred streams are more than any hardware prefetcher follows. Past the last comb come the
- * first ones, for the next chunk. */
-QS_INLINE void prefetch_ahead_of(const qs_comb *comb, const qs_comb *all, int count)
+/* Two hundred streams are more than any hardware prefetcher follows. */
+QS_INLINE void prefetch_comb(const qs_comb *comb)
 {
-    int index = (int)(comb - all) + COMBS_AHEAD;
-    if (index >= count && (index -= count) >= count)
+    if (!comb->head)
         return;
-    const qs_comb *later = all + index;
-    if (!later->head)
-        return;
-    prefetch_chunk(later->head + (later->reads ? later->skip : 0));
-    if (!later->plain_chunks && later->reads)
-        prefetch_chunk((const float *)qs_comb_next_page(later)); /* its link and first chunk */
+    prefetch_chunk(comb->head + (comb->reads ? comb->skip : 0));
+    if (!comb->plain_chunks && comb->reads)
+        prefetch_chunk((const float *)qs_comb_next_page(comb)); /* its link and first chunk */
+}
+
+/* Past the last comb come the first ones, for the next chunk. */
+QS_INLINE const qs_comb *comb_ahead_of(const qs_comb *comb, const qs_comb_pass *pass)
+{
+    int index = (int)(comb - pass->all) + COMBS_AHEAD;
+    if (index >= pass->all_count)
+        index -= pass->all_count;
+    return index < pass->all_count ? pass->all + index : comb;
 }
 
 /* The gains of the comb's input; NULL stands for ones. */
@@ -145,14 +149,15 @@ QS_INLINE bool is_steady_feedback(const qs_comb *comb)
 __attribute__((noinline)) static qs_comb *run_steady(qs_comb *comb, const qs_comb *end,
                                                      const qs_comb_pass *pass)
 {
-    const qs_comb *all = pass->all;
-    int all_count = pass->all_count;
+    const qs_comb *first = pass->all, *last = first + pass->all_count - 1;
+    const qs_comb *later = comb_ahead_of(comb, pass);
     float joined[2 * QS_CHUNK];
     qs_vf signal[VECTORS];
     for (int v = 0; v < VECTORS; v++)
         signal[v] = qs_vf_load(pass->signal + v * LANES);
     do {
-        prefetch_ahead_of(comb, all, all_count);
+        prefetch_comb(later);
+        later = later == last ? first : later + 1;
         float *head = comb->head;
         const float *delayed = comb->plain_chunks ? head + comb->skip : join_pages(comb, joined);
         weights w = {comb->far_gain, comb->near_gain};
@@ -177,7 +182,7 @@ void QS_SIMD(qs_combs_run)(qs_comb *combs, int count, const qs_comb_pass *pass)
         if (whole && is_steady_feedback(comb) && (comb = run_steady(comb, end, pass)) == end)
             break;
         if (starts_chunk)
-            prefetch_ahead_of(comb, pass->all, pass->all_count);
+            prefetch_comb(comb_ahead_of(comb, pass));
         if (whole && (comb->plain_chunks || qs_comb_is_steady(comb))) {
             run_plain(comb, pass);
             continue;
@@ -186,45 +191,5 @@ void QS_SIMD(qs_combs_run)(qs_comb *combs, int count, const qs_comb_pass *pass)
             (qs_comb_is_short(comb) ? run_short : run_long)(comb, pass);
         if (ends_chunk)
             qs_comb_advance(comb, pass->spare);
-    }
-}
-
-#define PAIR(load, at) (load(at) + load((at)-1))
-#define SUM_OF_EIGHT(load, at)                                                                     \
-    ((PAIR(load, at) + PAIR(load, (at)-2)) + (PAIR(load, (at)-4) + PAIR(load, (at)-6)))
-
-QS_INLINE void block_offset(float *restrict seen, float *restrict offset, float leak, float weight,
-                            const float *restrict except, float *restrict signal, qs_span span)
-{
-    enum { STRIDE = QS_BLOCKER_STRIDE };
-    for (int i = span.from; i < span.to; i++)
-        seen[i] = weight * (signal[i] - except[i]);
-    float share = leak / STRIDE, keep = 1 - leak;
-    int i = span.from;
-    for (; i + LANES <= span.to; i += LANES) {
-        qs_vf next =
-            keep * qs_vf_load(offset + i - STRIDE) + share * SUM_OF_EIGHT(qs_vf_load, seen + i);
-        qs_vf_store(offset + i, next);
-        qs_vf_store(signal + i, qs_vf_load(signal + i) - next);
-    }
-    for (; i < span.to; i++) {
-        offset[i] = keep * offset[i - STRIDE] + share * SUM_OF_EIGHT(*, seen + i);
-        signal[i] -= offset[i];
-    }
-}
-
-void QS_SIMD(qs_blocker_run)(qs_blocker *blocker, float leak, float weight, const float *except,
-                             float *signal, qs_span span)
-{
-    float *seen = blocker->seen + QS_BLOCKER_STRIDE, *offset = blocker->offset + QS_BLOCKER_STRIDE;
-    except = except ? except : silence;
-    /* With constant bounds the recursion stays in registers. */
-    if (span.to - span.from == QS_CHUNK)
-        block_offset(seen, offset, leak, weight, except, signal, (qs_span){0, QS_CHUNK});
-    else
-        block_offset(seen, offset, leak, weight, except, signal, span);
-    if (span.to == QS_CHUNK) {
-        memcpy(blocker->seen, blocker->seen + QS_CHUNK, sizeof(float[QS_BLOCKER_STRIDE]));
-        memcpy(blocker->offset, blocker->offset + QS_CHUNK, sizeof(float[QS_BLOCKER_STRIDE]));
     }
 }

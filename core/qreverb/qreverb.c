@@ -207,3 +207,9 @@ void qs_qreverb_resume(qs_qreverb *reverb)
     qs_ramp_to(&reverb->input_gate, 1, frames);
     reverb->released = false;
 }
+
+void qs_qreverb_process(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
+                        float *const outputs[QS_SIDES], int frames)
+{
+    QS_SIMD_PICK(qs_qreverb_run, reverb->simd)(reverb, inputs, outputs, frames);
+}

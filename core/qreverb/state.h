@@ -21,6 +21,11 @@ typedef struct {
 /* What is waiting to be heard, from the least to the most urgent. */
 typedef enum { QS_CHANGE_NONE, QS_CHANGE_SHAPE, QS_CHANGE_DRAW, QS_CHANGE_ONSET } qs_change;
 
+/* qs_qreverb_process, whose plain loops the compiler vectorises. */
+typedef void qs_qreverb_runner(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
+                               float *const outputs[QS_SIDES], int frames);
+QS_SIMD_DECLARE(qs_qreverb_runner, qs_qreverb_run);
+
 /* No counter here grows with time: each counts down, or round a chunk. */
 struct qs_qreverb {
     qs_qreverb_channel channels[QS_SIDES];

@@ -36,13 +36,9 @@ def main():
                for step, name in enumerate(PRESETS[::-1] + PRESETS)]
     sweep = [(1000 + 5 * step, f"rotate 0 y {step / 1000}") for step in range(1000)]
     changing, swept = measure(playing("qfdn~", changes), playing("qfdn~", sweep), idle=noise_only)
-    # The worker's lines arrive in a different block in each run, and late, since -batch races on.
-    longest, = measure(playing("qfdn~", [(1100, "delays 2000")]), idle=noise_only, seconds=30,
-                       repeats=1)
     row("worst block over 24 preset changes (a block lasts 1333)", changing.worst_block_us, "us")
     row("hall under a sweep of rotate", swept.frame_ns, "ns per frame")
     row("its worst block", swept.worst_block_us, "us")
-    row("worst block as all 16 lines grow to 2000 ms, on the worker", longest.worst_block_us, "us")
 
 
 if __name__ == "__main__":

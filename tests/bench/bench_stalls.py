@@ -18,7 +18,7 @@ def stall(name, seconds, control=None, messages="", player="sphmodes~"):
         patch.send(box, messages, 500)
         patch.listen(patch.chain(box, "route begin end"), 0, "begun")
         patch.listen(patch.chain(box, "route end"), 0, "ended")
-    result = patch.run(seconds, realtime=True, timed=True)
+    result = patch.run(seconds, realtime=True, timed="cpu")
     cpu, wall = result.tick_cpu_ns[200:] / BLOCK_NS, result.tick_wall_ns[200:] / BLOCK_NS
     if control:
         assert result.messages(label="ended"), f"{name} did not finish in {seconds} s"
@@ -34,19 +34,21 @@ def change(name, text, before, messages):
     patch.send(box, messages, 500)
     if "~" in text:
         patch.chain("noise~", box)
-    cpu = patch.run(1.5, realtime=True, timed=True).tick_cpu_ns[200:] / BLOCK_NS
+    cpu = patch.run(1.5, realtime=True, timed="cpu").tick_cpu_ns[200:] / BLOCK_NS
     target(f"{name}: most CPU in one tick", cpu.max(), 3, at_most=True, unit="blocks")
 
 
 heading("Stalls of a real-time Pd, playing the result included")
 stall("nothing", 4)
-stall("example hall", 4, "sphearly", "open rooms/hall.obj, order 4, bang, survey", "sphpaths~")
+stall("example hall", 4, "sphearly", "open rooms/hall.obj, source 4.5 10 2.5, "
+      "receiver 19 13.5 3.4, order 4, bang, survey", "sphpaths~")
 if os.environ.get("QSPACE_REFERENCE"):
     model = Path(os.environ["QSPACE_REFERENCE"]).resolve() / "rooms/musikverein.obj"
     stall("Musikverein", 20, "sphearly", f"open {model}, source 36.5 8.5 2.5, receiver 32 5 1.25, "
           "order 2, bang", "sphpaths~")
 stall("room modes", 8, "sphmodal", "box 7 5 3, bang")
 stall("network modes", 10, "sphlate", f"samples {PRIMES}, bang")
+change("16 lines of qfdn~ grow to 2 s", "qfdn~", "seed 1", "delays 2000")
 change("a new room in sphtail~", "sphtail~", "late 20 1",
        "room 200 200 3, t60 900 850 800 750 700 600 500, late 15 0.5")
 change("a matrix that amplifies", "sphtail~", "samples 200001 200001, gains 0.4", "mix 3 -1 1 1")

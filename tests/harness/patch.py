@@ -170,12 +170,12 @@ class Patch(Canvas):
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
 
-    def run(self, seconds=0.01, allow_errors=False, timed=False, **options):
+    def run(self, seconds=0.01, allow_errors=False, timed=None, **options):
         """Runs once, with DSP on. An error in Pd's window fails unless allowed. `timed` fills in
-        the result's tick times. See run_pd for the options."""
+        the result's tick times: "wall", or "cpu" for both. See run_pd for the options."""
         frames = round(seconds * self.rate)
         if timed:
-            self.add(f"ticktimer {frames // 64}")
+            self.add(f"ticktimer {frames // 64} {int(timed == 'cpu')}")
         with tempfile.TemporaryDirectory(prefix="qspace test ") as name:
             folder = Path(name)
             self._write(folder, frames)

@@ -1,4 +1,4 @@
-"""Timing patches inside Pd, for `make bench`. Times are CPU time of Pd's own thread."""
+"""Timing patches inside a batch Pd, which never sleeps, for `make bench`."""
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +15,11 @@ class Cost:
 def _ticks_ns(build, seconds, warm_up_s, options):
     patch = Patch()
     build(patch)
-    ticks = patch.run(warm_up_s + seconds, timed=True, **options).tick_cpu_ns
+    ticks = patch.run(warm_up_s + seconds, timed="wall", **options).tick_wall_ns
     return ticks[round(warm_up_s * patch.rate / 64):]
 
 
-def measure(*builds, seconds=5.0, warm_up_s=1.0, repeats=3, idle=lambda patch: None, **options):
+def measure(*builds, seconds=5.0, warm_up_s=1.0, repeats=5, idle=lambda patch: None, **options):
     """A Cost for each function that fills a Patch, less that of `idle` (the same patch without
     what is being timed). Runs take turns, and each block counts with its fastest time over the
     repeats, which removes interruptions but keeps whatever the patch itself does in it."""

@@ -1,5 +1,6 @@
-/* [ticktimer <ticks>]: writes to ticks.bin, as pairs of doubles, the nanoseconds from each of Pd's
- * first ticks to the next: of CPU time on Pd's thread, and on the wall clock. */
+/* [ticktimer <ticks> <cpu 0|1>]: writes to ticks.bin, as pairs of doubles, the nanoseconds from
+ * each of Pd's first ticks to the next: of CPU time on Pd's thread if asked, and on the wall clock.
+ * Reading the CPU time is a system call, which in a virtual machine can slow the tick after it. */
 #include "base/memory.h"
 #include "common/object.h"
 
@@ -11,6 +12,7 @@ typedef struct {
     t_clock *clock;
     double (*times_ns)[2];
     size_t count, capacity;
+    bool reads_cpu;
 } t_ticktimer;
 
 static t_class *ticktimer_class;
@@ -24,7 +26,7 @@ static double now_ns(clockid_t clock)
 
 static void ticktimer_tick(t_ticktimer *x)
 {
-    x->times_ns[x->count][0] = now_ns(CLOCK_THREAD_CPUTIME_ID);
+    x->times_ns[x->count][0] = x->reads_cpu ? now_ns(CLOCK_THREAD_CPUTIME_ID) : 0;
     x->times_ns[x->count][1] = now_ns(CLOCK_MONOTONIC);
     if (++x->count < x->capacity) {
         clock_delay(x->clock, sys_getblksize());
@@ -40,10 +42,11 @@ static void ticktimer_tick(t_ticktimer *x)
         fclose(file);
 }
 
-static void *ticktimer_new(t_floatarg ticks)
+static void *ticktimer_new(t_floatarg ticks, t_floatarg cpu)
 {
     t_ticktimer *x = (t_ticktimer *)pd_new(ticktimer_class);
     x->capacity = (size_t)ticks + 1;
+    x->reads_cpu = cpu != 0;
     x->times_ns = qs_alloc(x->capacity, sizeof *x->times_ns, NULL);
     x->clock = clock_new(x, (t_method)ticktimer_tick);
     clock_setunit(x->clock, 1, 1);
@@ -60,6 +63,7 @@ static void ticktimer_free(t_ticktimer *x)
 
 QS_SETUP(ticktimer_setup)
 {
-    ticktimer_class = class_new(gensym("ticktimer"), (t_newmethod)(t_method)ticktimer_new,
-                                (t_method)ticktimer_free, sizeof(t_ticktimer), 0, A_FLOAT, 0);
+    ticktimer_class =
+        class_new(gensym("ticktimer"), (t_newmethod)(t_method)ticktimer_new,
+                  (t_method)ticktimer_free, sizeof(t_ticktimer), 0, A_FLOAT, A_FLOAT, 0);
 }

@@ -122,21 +122,6 @@ TEST(a_closed_comb_plays_out_what_it_holds_and_returns_its_pages)
     }
 }
 
-TEST(the_blocker_is_a_one_pole_high_pass)
-{
-    static const double tones_hz[] = {3, 12, 48, 1000, RATE / 8.0, RATE / 4.0};
-    for (size_t t = 0; t < QS_COUNT(tones_hz); t++) {
-        qs_blocker blocker = {0};
-        for (int i = 0; i < FRAMES; i++)
-            input[i] = (float)(0.3 + sin(QS_TWO_PI * tones_hz[t] * i / RATE));
-        for (int at = 0; at < FRAMES; at += QS_CHUNK)
-            QS_SIMD_PICK(qs_blocker_run, qs_simd_best())
-        (&blocker, qs_blocker_leak(12, RATE), 1, NULL, input + at, (qs_span){0, QS_CHUNK});
-        assert_near(sqrt(2 * energy(input + 2 * RATE, RATE) / RATE),
-                    tones_hz[t] / hypot(tones_hz[t], 12), 0.01);
-    }
-}
-
 /* With no more memory than it started with, changes must wait rather than overdraw it. */
 TEST(a_storm_of_changes_never_loses_or_overdraws_a_page)
 {
@@ -167,5 +152,4 @@ TEST(a_storm_of_changes_never_loses_or_overdraws_a_page)
 RUN_TESTS(cmocka_unit_test(every_instruction_set_matches_the_plain_version),
           cmocka_unit_test(a_fractional_comb_gives_praats_figures),
           cmocka_unit_test(a_closed_comb_plays_out_what_it_holds_and_returns_its_pages),
-          cmocka_unit_test(the_blocker_is_a_one_pole_high_pass),
           cmocka_unit_test(a_storm_of_changes_never_loses_or_overdraws_a_page))

@@ -113,8 +113,8 @@ static int process_at_rest(const qs_qreverb *reverb, qs_qreverb_channel *channel
     return overflows;
 }
 
-void qs_qreverb_process(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
-                        float *const outputs[QS_SIDES], int frames)
+void QS_SIMD(qs_qreverb_run)(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
+                             float *const outputs[QS_SIDES], int frames)
 {
     qs_float_mode saved = qs_flush_denormals();
     for (int done = 0; done < frames;) {
