@@ -25,6 +25,7 @@ typedef struct {
 
 /* Plain voices, sines on the centre bus, come first, so that one kernel call plays them all. */
 struct qs_pool {
+    qs_outline_basis basis;
     const qs_voice_kernels *kernels;
     qs_source_kernel *read_source;
     int channels;
@@ -32,6 +33,7 @@ struct qs_pool {
     float decay;
     storage store;
     int plain_count, count;
+    qs_outline outlines[]; /* for each bus */
 };
 
 static void free_storage(storage *store)
@@ -44,11 +46,12 @@ static void free_storage(storage *store)
 
 qs_pool *qs_pool_new(int channels, qs_simd_level level, qs_error *error)
 {
-    qs_pool *pool = qs_alloc(1, sizeof *pool, error);
+    qs_pool *pool = qs_alloc(1, sizeof *pool + (channels + 1) * sizeof(qs_outline), error);
     if (pool) {
         pool->kernels = qs_voice_kernels_for(level);
         pool->read_source = QS_SIMD_PICK(qs_source_read, level);
         pool->channels = channels;
+        qs_outline_basis_init(&pool->basis);
     }
     return pool;
 }
@@ -113,13 +116,14 @@ static qs_voice_shape shape_of(const qs_grain *grain, int source, double delay_s
                             .phase = sine ? 0 : QS_PI / 2,
                             .step = sine ? QS_TWO_PI * grain->frequency_hz / rate_hz : 0,
                             .length_frames = grain->length_ms / 1000 * rate_hz,
-                            .onset_frames = delay_s * rate_hz};
+                            .onset_frames = delay_s * rate_hz,
+                            .is_multiplied = !sine};
 }
 
 static void start_voice(qs_pool *pool, int index, const qs_voice_shape *shape)
 {
     qs_voice *voice = &pool->store.voices[index];
-    pool->kernels->start(voice, shape);
+    pool->kernels->start(voice, shape, &pool->basis);
     pool->store.notes[index].end_fraction =
         (double)voice->end_frame - shape->onset_frames - shape->length_frames;
 }
@@ -191,7 +195,8 @@ void qs_pool_release_source(qs_pool *pool, int source)
 }
 
 /* Returns whether the voice goes on. */
-static bool send_voice(qs_pool *pool, int index, const qs_grain_source *sources, qs_chunk *buses)
+static bool send_voice(qs_pool *pool, int index, const qs_grain_source *sources,
+                       const qs_buses *buses)
 {
     voice_notes *notes = &pool->store.notes[index];
     qs_source_reader *reader = &notes->reader;
@@ -206,14 +211,16 @@ static bool send_voice(qs_pool *pool, int index, const qs_grain_source *sources,
     return voice->end_frame > 0 && !died_away;
 }
 
-void qs_pool_mix(qs_pool *pool, const qs_grain_source *sources, qs_chunk *buses)
+void qs_pool_mix(qs_pool *pool, const qs_grain_source *sources, qs_chunk *chunks)
 {
+    const qs_buses buses = {chunks, pool->outlines, &pool->basis};
     int *ended = pool->store.ended;
     int ended_count =
-        pool->kernels->add(pool->store.voices, pool->plain_count, buses[pool->channels], ended);
+        pool->kernels->add(pool->store.voices, pool->plain_count, &buses, pool->channels, ended);
     for (int i = pool->plain_count; i < pool->count; i++)
-        if (!send_voice(pool, i, sources, buses))
+        if (!send_voice(pool, i, sources, &buses))
             ended[ended_count++] = i;
+    pool->kernels->fill_in(&buses, pool->channels + 1);
     while (ended_count > 0)
         remove_voice(pool, ended[--ended_count]);
 }

@@ -34,7 +34,7 @@ void qs_pool_add(qs_pool *pool, const qs_pool_entry *entry, const qs_grain_sourc
 /* The grains that read this source let go of it and die away. */
 void qs_pool_release_source(qs_pool *pool, int source);
 
-/* Adds the next chunk to the buses: one per channel, then the centre. */
-void qs_pool_mix(qs_pool *pool, const qs_grain_source *sources, qs_chunk *buses);
+/* Adds the next chunk to those of the buses: one per channel, then the centre. */
+void qs_pool_mix(qs_pool *pool, const qs_grain_source *sources, qs_chunk *chunks);
 
 #endif

@@ -1,3 +1,4 @@
+/* Playing voices. */
 #include "poisson/voice.h"
 
 #include "base/numbers.h"
@@ -5,9 +6,8 @@
 
 enum { LANES = QS_FLOAT_LANES, VECTORS = QS_POISSON_CHUNK / LANES, MIDDLE = VECTORS / 2 };
 
-typedef struct {
-    double cos, sin;
-} phasor;
+enum { NODE_VECTORS = QS_NODE_PAIRS / LANES };
+_Static_assert((int)QS_NODE_PAIRS == (int)QS_MAX_LANES, "a voice's tables serve both");
 
 /* The carrier's and the window's, side by side. */
 typedef double double_pair __attribute__((vector_size(16), aligned(8), may_alias));
@@ -17,47 +17,6 @@ typedef float float_pair __attribute__((vector_size(8), aligned(4), may_alias));
 typedef struct {
     float cos[QS_SINUSOIDS], sin[QS_SINUSOIDS];
 } middles;
-
-static phasor phasor_at(double angle)
-{
-    return (phasor){cos(angle), sin(angle)};
-}
-
-QS_INLINE phasor turned(phasor a, phasor b)
-{
-    return (phasor){a.cos * b.cos - a.sin * b.sin, a.sin * b.cos + a.cos * b.sin};
-}
-
-static void start_sinusoid(qs_voice *voice, int which, double amplitude, double phase, double step)
-{
-    phasor frame_turn = phasor_at(step);
-    phasor turn = {1, 0};
-    for (int lane = 0; lane < LANES; lane++) {
-        voice->lane_cos[which][lane] = (float)(amplitude * turn.cos);
-        voice->lane_sin[which][lane] = (float)(amplitude * turn.sin);
-        turn = turned(turn, frame_turn);
-    }
-    voice->vector_cos[which] = (float)turn.cos;
-    voice->vector_sin[which] = (float)turn.sin;
-    for (int frames = LANES; frames < QS_POISSON_CHUNK; frames *= 2)
-        turn = turned(turn, turn);
-    voice->chunk_cos[which] = turn.cos;
-    voice->chunk_sin[which] = turn.sin;
-    phasor middle = phasor_at(phase);
-    voice->phasor_cos[which] = middle.cos;
-    voice->phasor_sin[which] = middle.sin;
-}
-
-static void start(qs_voice *voice, const qs_voice_shape *shape)
-{
-    double age = MIDDLE * LANES - shape->onset_frames;
-    double window_step = QS_TWO_PI / shape->length_frames;
-    start_sinusoid(voice, QS_CARRIER, shape->amplitude / 2, shape->phase + shape->step * age,
-                   shape->step);
-    start_sinusoid(voice, QS_WINDOW, 1, QS_PI / 2 + window_step * age, window_step);
-    voice->first_frame = (int32_t)ceil(QS_MAX(shape->onset_frames, 0));
-    voice->end_frame = (int64_t)ceil(shape->onset_frames + shape->length_frames);
-}
 
 /* Two neighbouring vectors of a sinusoid, which determine the one beyond. */
 typedef struct {
@@ -104,6 +63,43 @@ QS_INLINE void add_wave(const qs_voice *voice, const middles *at, qs_vf sum[VECT
              sum + MIDDLE - 1, -1);
 }
 
+typedef struct {
+    qs_vf parts[QS_PARITIES][NODE_VECTORS];
+} outline_vectors;
+
+/* The same for a slow voice. */
+QS_INLINE void add_outline(const qs_voice *voice, const middles *at, outline_vectors *sum)
+{
+    for (int i = 0, lane = 0; i < NODE_VECTORS; i++, lane += LANES) {
+        qs_vf even = at->sin[QS_CARRIER] * qs_vf_load(voice->lane_cos[QS_CARRIER] + lane);
+        qs_vf odd = at->cos[QS_CARRIER] * qs_vf_load(voice->lane_sin[QS_CARRIER] + lane);
+        qs_vf window_even = 1 - at->sin[QS_WINDOW] * qs_vf_load(voice->lane_cos[QS_WINDOW] + lane);
+        qs_vf window_odd = at->cos[QS_WINDOW] * qs_vf_load(voice->lane_sin[QS_WINDOW] + lane);
+        sum->parts[QS_EVEN][i] += even * window_even - odd * window_odd;
+        sum->parts[QS_ODD][i] += odd * window_even - even * window_odd;
+    }
+}
+
+QS_INLINE void add_scaled_outline(qs_outline *sum, const outline_vectors *outline, float gain)
+{
+    for (int parity = 0; parity < QS_PARITIES; parity++) {
+        for (int i = 0; i < NODE_VECTORS; i++) {
+            float *to = sum->parts[parity] + i * LANES;
+            qs_vf_store(to, qs_vf_load(to) + gain * outline->parts[parity][i]);
+        }
+    }
+}
+
+QS_INLINE void add_curves(const qs_outline *outline, const qs_outline_basis *basis,
+                          qs_vf sum[VECTORS])
+{
+    for (int parity = 0; parity < QS_PARITIES; parity++)
+        for (int pair = 0; pair < QS_NODE_PAIRS; pair++)
+            for (int i = 0; i < VECTORS; i++)
+                sum[i] += outline->parts[parity][pair] *
+                          qs_vf_load(basis->curves[parity][pair] + i * LANES);
+}
+
 QS_INLINE bool fills_chunk(const qs_voice *voice)
 {
     return voice->first_frame == 0 && voice->end_frame > QS_POISSON_CHUNK;
@@ -123,12 +119,21 @@ QS_INLINE void take_middles(qs_voice *voice, middles *at)
 }
 
 /* Plays any chunk, also a grain's first or last. */
-QS_INLINE void write_wave(qs_voice *voice, const middles *at, qs_vf wave[VECTORS])
+QS_INLINE void write_wave(qs_voice *voice, const middles *at, const qs_outline_basis *basis,
+                          qs_vf wave[VECTORS])
 {
     /* Adding to -0 changes no number, so the compiler leaves the addition out. */
     for (int i = 0; i < VECTORS; i++)
         wave[i] = -(qs_vf){0};
-    add_wave(voice, at, wave);
+    if (voice->is_slow) {
+        outline_vectors vectors = {0};
+        qs_outline outline;
+        add_outline(voice, at, &vectors);
+        memcpy(&outline, &vectors, sizeof outline);
+        add_curves(&outline, basis, wave);
+    } else {
+        add_wave(voice, at, wave);
+    }
     if (!fills_chunk(voice)) {
         float first = (float)voice->first_frame;
         float end = (float)voice->end_frame;
@@ -148,11 +153,12 @@ QS_INLINE void add_scaled(float *sum, const qs_vf wave[VECTORS], float gain)
 }
 
 /* Kept out of line, to leave the registers to the usual case. */
-__attribute__((noinline)) static void add_edge(qs_voice *voice, const middles *at, float *sum)
+__attribute__((noinline)) static void add_edge(qs_voice *voice, const middles *at,
+                                               const qs_buses *buses, int bus)
 {
     qs_vf wave[VECTORS];
-    write_wave(voice, at, wave);
-    add_scaled(sum, wave, 1);
+    write_wave(voice, at, buses->basis, wave);
+    add_scaled(buses->chunks[bus], wave, 1);
 }
 
 /* Thousands of voices do not fit the nearer caches. */
@@ -163,11 +169,12 @@ QS_INLINE void prefetch(const qs_voice *voice)
 }
 
 /* Taking the phasors of a batch first shortens each voice's chain of dependent steps. */
-static int add(qs_voice *voices, int count, qs_chunk sum, int *ended)
+static int add(qs_voice *voices, int count, const qs_buses *buses, int bus, int *ended)
 {
     enum { BATCH = 16 };
     int ended_count = 0;
     qs_vf total[VECTORS] = {0};
+    outline_vectors outline = {0};
     for (int first = 0; first < count; first += BATCH) {
         middles at[BATCH];
         int batch = QS_MIN(count - first, BATCH);
@@ -178,31 +185,60 @@ static int add(qs_voice *voices, int count, qs_chunk sum, int *ended)
             if (first + i + BATCH < count)
                 prefetch(voice + BATCH);
             if (__builtin_expect(fills_chunk(voice), 1)) {
-                add_wave(voice, &at[i], total);
+                if (voice->is_slow)
+                    add_outline(voice, &at[i], &outline);
+                else
+                    add_wave(voice, &at[i], total);
                 voice->end_frame -= QS_POISSON_CHUNK;
                 continue;
             }
-            add_edge(voice, &at[i], sum);
+            add_edge(voice, &at[i], buses, bus);
             if (voice->end_frame <= 0)
                 ended[ended_count++] = first + i;
         }
     }
-    add_scaled(sum, total, 1);
+    add_scaled(buses->chunks[bus], total, 1);
+    add_scaled_outline(&buses->outlines[bus], &outline, 1);
     return ended_count;
 }
 
 static void send(qs_voice *voice, const float *factor, const qs_send *sends, int send_count,
-                 qs_chunk *channels)
+                 const qs_buses *buses)
 {
     middles at;
-    qs_vf wave[VECTORS];
     take_middles(voice, &at);
-    write_wave(voice, &at, wave);
+    if (voice->is_slow && fills_chunk(voice)) {
+        outline_vectors outline = {0};
+        add_outline(voice, &at, &outline);
+        for (int i = 0; i < send_count; i++)
+            add_scaled_outline(&buses->outlines[sends[i].channel], &outline, sends[i].gain);
+        voice->end_frame -= QS_POISSON_CHUNK;
+        return;
+    }
+    qs_vf wave[VECTORS];
+    write_wave(voice, &at, buses->basis, wave);
     if (factor)
         for (int i = 0; i < VECTORS; i++)
             wave[i] *= qs_vf_load(factor + i * LANES);
     for (int i = 0; i < send_count; i++)
-        add_scaled(channels[sends[i].channel], wave, sends[i].gain);
+        add_scaled(buses->chunks[sends[i].channel], wave, sends[i].gain);
+}
+
+static void fill_in(const qs_buses *buses, int count)
+{
+    for (int bus = 0; bus < count; bus++) {
+        qs_outline *outline = &buses->outlines[bus];
+        unsigned used = 0;
+        for (int parity = 0; parity < QS_PARITIES; parity++)
+            for (int lane = 0; lane < QS_NODE_PAIRS; lane += LANES)
+                used |= qs_vi_bits(qs_vf_load(outline->parts[parity] + lane) != 0);
+        if (!used)
+            continue;
+        qs_vf wave[VECTORS] = {0};
+        add_curves(outline, buses->basis, wave);
+        add_scaled(buses->chunks[bus], wave, 1);
+        *outline = (qs_outline){0};
+    }
 }
 
 static float peak(const float *samples, int chunks)
@@ -216,4 +252,5 @@ static float peak(const float *samples, int chunks)
     return highest;
 }
 
-const qs_voice_kernels QS_SIMD(qs_voice_kernels) = {start, add, send, peak};
+const qs_voice_kernels QS_SIMD(qs_voice_kernels) = {QS_SIMD(qs_voice_start), add, send, fill_in,
+                                                    peak};
