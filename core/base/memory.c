@@ -12,13 +12,14 @@
 
 enum { HUGE_PAGE_BYTES = 2 << 20 };
 
-static void *aligned_block(size_t bytes)
+static void *aligned_block(size_t bytes, bool wants_huge_pages)
 {
 #ifdef _WIN32
+    (void)wants_huge_pages;
     return _aligned_malloc(bytes, QS_ALIGNMENT);
 #else
     void *memory = NULL;
-    bool is_large = bytes >= HUGE_PAGE_BYTES;
+    bool is_large = wants_huge_pages && bytes >= HUGE_PAGE_BYTES;
     if (is_large)
         bytes += -bytes % HUGE_PAGE_BYTES;
     if (posix_memalign(&memory, is_large ? HUGE_PAGE_BYTES : QS_ALIGNMENT, bytes) != 0)
@@ -41,23 +42,34 @@ void qs_free(void *memory)
 #endif
 }
 
+static void *find_room(size_t count, size_t item_size, bool wants_huge_pages, qs_error *error)
+{
+    size_t bytes = 0;
+    void *memory = NULL;
+    if (!__builtin_mul_overflow(count, item_size, &bytes) && bytes <= PTRDIFF_MAX)
+        memory = aligned_block(bytes ? bytes : 1, wants_huge_pages);
+    if (!memory)
+        qs_error_set(error, "out of memory: %.3g MB were needed",
+                     (double)count * (double)item_size / 1e6);
+    return memory;
+}
+
+void *qs_alloc_untouched(size_t count, size_t item_size, qs_error *error)
+{
+    return find_room(count, item_size, false, error);
+}
+
 /* Room for `count` items, the first `kept` of them copied from `items` and the rest zero. */
 static void *allocate(size_t count, size_t item_size, const void *items, size_t kept,
                       qs_error *error)
 {
-    size_t bytes = 0;
-    char *memory = NULL;
-    if (!__builtin_mul_overflow(count, item_size, &bytes) && bytes <= PTRDIFF_MAX)
-        memory = aligned_block(bytes ? bytes : 1);
-    if (!memory) {
-        qs_error_set(error, "out of memory: %.3g MB were needed",
-                     (double)count * (double)item_size / 1e6);
+    char *memory = find_room(count, item_size, true, error);
+    if (!memory)
         return NULL;
-    }
     size_t kept_bytes = kept * item_size;
     if (kept_bytes)
         memcpy(memory, items, kept_bytes);
-    memset(memory + kept_bytes, 0, bytes - kept_bytes);
+    memset(memory + kept_bytes, 0, count * item_size - kept_bytes);
     return memory;
 }
 

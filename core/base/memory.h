@@ -14,6 +14,9 @@ enum { QS_ALIGNMENT = 64 };
  * Every page is touched, so the audio thread takes no page faults in it later. */
 void *qs_alloc(size_t count, size_t item_size, qs_error *error);
 
+/* The same, but neither zeroed nor touched: its cost is spread over the writes that fill it. */
+void *qs_alloc_untouched(size_t count, size_t item_size, qs_error *error);
+
 /* A copy of `count` items in memory from qs_alloc. */
 void *qs_duplicate(const void *items, size_t count, size_t item_size, qs_error *error);
 

@@ -4,19 +4,29 @@
 
 #include <stdlib.h>
 
-bool qs_mode_set_reserve(qs_mode_set *set, size_t count, qs_error *error)
+bool qs_mode_set_expect(qs_mode_set *set, size_t count, qs_error *error)
 {
-    if (count > QS_MAX_MODES - set->count)
+    size_t outputs = count * (size_t)set->channels;
+    set->modes = qs_alloc_untouched(count, sizeof *set->modes, error);
+    set->outputs = qs_alloc_untouched(outputs, sizeof *set->outputs, error);
+    set->capacity = set->modes ? count : 0;
+    set->outputs_capacity = set->outputs ? outputs : 0;
+    return set->modes && set->outputs;
+}
+
+static bool make_room(qs_mode_set *set, qs_error *error)
+{
+    if (set->count >= QS_MAX_MODES)
         return qs_fail(error, "a set holds up to %d modes", QS_MAX_MODES);
-    size_t outputs = set->outputs_used + count * (size_t)set->channels;
-    return qs_grow(&set->modes, &set->capacity, set->count + count, sizeof *set->modes, error) &&
+    size_t outputs = set->outputs_used + (size_t)set->channels;
+    return qs_grow(&set->modes, &set->capacity, set->count + 1, sizeof *set->modes, error) &&
            qs_grow(&set->outputs, &set->outputs_capacity, outputs, sizeof *set->outputs, error);
 }
 
 bool qs_mode_set_add(qs_mode_set *set, double frequency_hz, double t60_ms,
                      const qs_mode_output *outputs, qs_error *error)
 {
-    if (!qs_mode_set_reserve(set, 1, error))
+    if (!make_room(set, error))
         return false;
     set->modes[set->count++] = (qs_mode){frequency_hz, t60_ms, (uint32_t)set->outputs_used};
     for (int channel = 0; channel < set->channels; channel++)

@@ -33,8 +33,8 @@ typedef struct {
     size_t outputs_used, outputs_capacity;
 } qs_mode_set;
 
-/* Makes room for `count` more modes at once. */
-bool qs_mode_set_reserve(qs_mode_set *set, size_t count, qs_error *error);
+/* Gives a set that has no memory room for `count` modes, so that adding them copies nothing. */
+bool qs_mode_set_expect(qs_mode_set *set, size_t count, qs_error *error);
 
 /* Appends a mode with one output per channel. */
 bool qs_mode_set_add(qs_mode_set *set, double frequency_hz, double t60_ms,

@@ -38,7 +38,7 @@ static qs_mode_bank *allocate(qs_mode_table *table, qs_error *error)
     bank->table = table;
     table->references++;
     bank->silent_frames = QS_ALWAYS_SILENT;
-    bank->states = qs_alloc(table->group_count, sizeof *bank->states, error);
+    bank->states = qs_mode_table_take_states(table, error);
     bank->work = qs_alloc(channels, sizeof *bank->work, error);
     bank->responses = qs_alloc(channels, sizeof *bank->responses, error);
     bank->ringing = qs_alloc(channels, sizeof *bank->ringing, error);

@@ -4,6 +4,7 @@
 #include "render/pole.h"
 
 #include <gsl/gsl_sf_bessel.h>
+#include <string.h>
 
 enum {
     HALF_BLOCK = QS_MODE_BLOCK / 2,
@@ -21,13 +22,40 @@ qs_mode_table *qs_mode_table_new(const qs_mode_set *set, int channels, double ra
                                  qs_error *error)
 {
     qs_mode_table *table = qs_alloc(1, sizeof *table, error);
-    if (table)
-        *table = (qs_mode_table){.channels = QS_MIN(channels, set->channels),
-                                 .one_channel_set = set->channels == 1,
-                                 .rate_hz = rate_hz,
-                                 .rate_ratio = set->rate_hz / rate_hz,
-                                 .references = 1};
-    return table;
+    if (!table)
+        return NULL;
+    *table =
+        (qs_mode_table){.channels = QS_MIN(channels, set->channels),
+                        .one_channel_set = set->channels == 1,
+                        .rate_hz = rate_hz,
+                        .rate_ratio = set->rate_hz / rate_hz,
+                        .entries = qs_alloc_untouched(set->capacity, sizeof(qs_mode_entry), error),
+                        .entry_capacity = set->capacity,
+                        .references = 1};
+    /* A cell's page pads by less than a group, and only the last page of lone modes is not full. */
+    table->ready_groups =
+        set->capacity / QS_MAX_LANES + set->capacity / FEWEST_IN_A_CELL + QS_LONE_PAGE_GROUPS + 1;
+    bool complete = table->entries != NULL;
+    for (int i = 0; i < QS_READY_STATES; i++) {
+        table->ready_states[i] =
+            qs_alloc_untouched(table->ready_groups, sizeof(qs_mode_doubles), error);
+        complete &= table->ready_states[i] != NULL;
+    }
+    if (complete)
+        return table;
+    qs_mode_table_release(table);
+    return NULL;
+}
+
+qs_mode_doubles *qs_mode_table_take_states(qs_mode_table *table, qs_error *error)
+{
+    for (int i = 0; i < QS_READY_STATES && table->group_count <= table->ready_groups; i++) {
+        qs_mode_doubles *states = table->ready_states[i];
+        table->ready_states[i] = NULL;
+        if (states)
+            return states;
+    }
+    return qs_alloc(table->group_count, sizeof(qs_mode_doubles), error);
 }
 
 void qs_mode_table_release(qs_mode_table *table)
@@ -38,6 +66,8 @@ void qs_mode_table_release(qs_mode_table *table)
         qs_free(table->pages[page].block_steps);
     for (int cell = 0; cell < QS_CELLS; cell++)
         qs_free(table->curves[cell]);
+    for (int i = 0; i < QS_READY_STATES; i++)
+        qs_free(table->ready_states[i]);
     qs_free(table->pages);
     qs_free(table->entries);
     qs_free(table);
@@ -94,6 +124,8 @@ static bool add_page(qs_mode_table *table, const qs_mode_floats *curves, int mod
     page.residues = page.poles + groups * poles;
     table->pages[table->page_count++] = page;
     table->group_count += groups;
+    for (int i = 0; i < QS_READY_STATES && table->group_count <= table->ready_groups; i++)
+        memset(table->ready_states[i] + page.first_group, 0, groups * sizeof(qs_mode_doubles));
     return true;
 }
 

@@ -23,7 +23,8 @@ enum {
     QS_CELLS = 42, /* makes h * 32 about 1.2, where eight terms leave an error of 1e-6 */
     QS_CELL_TERMS = QS_MAX_LANES,
     QS_LONE_PAGE_GROUPS = 16,
-    QS_CELL_PAGE_GROUPS = 32
+    QS_CELL_PAGE_GROUPS = 32,
+    QS_READY_STATES = 2 /* for a bank and its twin */
 };
 
 /* Complex numbers for a group of modes, one in each lane. */
@@ -67,6 +68,8 @@ typedef struct {
     size_t lone_page; /* 1 + the index of the one being filled, or 0 */
     qs_mode_floats *curves[QS_CELLS];
     double bessels[QS_MODE_BLOCK / 2 + 1][QS_CELL_TERMS];
+    qs_mode_doubles *ready_states[QS_READY_STATES];
+    size_t ready_groups; /* their room */
     int references;
 } qs_mode_table;
 
@@ -76,6 +79,10 @@ qs_mode_table *qs_mode_table_new(const qs_mode_set *set, int channels, double ra
 
 /* Gives up one reference; the last frees the table. Accepts NULL. */
 void qs_mode_table_release(qs_mode_table *table);
+
+/* Zeroed states for every group of a finished table, which the caller frees. The first two are made
+ * while the set arrives, since fresh memory is slow to touch. */
+qs_mode_doubles *qs_mode_table_take_states(qs_mode_table *table, qs_error *error);
 
 /* Takes in the modes that `set` has gained since the last call, so that the cost of a large set
  * spreads over its arrival. A few wait until it is `complete`. Modes above half the table's rate
