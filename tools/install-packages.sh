@@ -9,7 +9,7 @@ for goal in "$@"; do
     demo) packages="$packages sox" ;;
     test*) packages="$packages $python libcmocka-dev praat sox patchelf zip" ;;
     bench | soak) packages="$packages $python" ;;
-    lint) packages="$packages libcmocka-dev clang-format clang-tidy flake8 mypy python3-numpy" ;;
+    lint) packages="$packages libcmocka-dev clang clang-format clang-tidy flake8 mypy python3-numpy" ;;
     fuzz) packages="$packages clang libclang-rt-dev" ;;
     dist) packages="$packages patchelf zip" ;;
     esac

@@ -9,7 +9,6 @@
 #define QS_LATE_DIFFUSION_H
 
 #include <complex.h>
-#include <stdint.h>
 
 enum { QS_MAX_TAPS = 128, QS_MAX_BUTTERFLIES = 9 };
 
@@ -28,8 +27,8 @@ typedef struct {
 
 struct qs_network;
 
-/* Needs the network's delays, loss and input vector. */
-void qs_diffusion_make(qs_diffusion *diffusion, const struct qs_network *network, uint32_t seed);
+/* Needs the network's delays, loss and input vector, and its qs_line_size. */
+void qs_diffusion_make(qs_diffusion *diffusion, const struct qs_network *network, int line_size);
 
 /* Writes B(z), one value per line; without diffusion that is the input vector. */
 void qs_diffusion_response(const struct qs_network *network, double complex z,

@@ -9,11 +9,6 @@
 /* No line loses more than 2000 dB in a trip, which keeps squares of gains clear of underflow. */
 static const double least_log_gain = -230;
 
-/* A low band holds so few modes that its measured decay scatters by several per cent with the
- * taps. For the five longest sizes of lines, this is the best of some thousand draws in that
- * respect. */
-static const uint32_t tap_seeds[QS_LINE_SIZES] = {2499, 331, 766, 755, 1755};
-
 static double log_gain_of_t60(const qs_network *network, double t60_ms)
 {
     double t60_samples = QS_MAX(t60_ms, 1e-9) * network->rate_hz / 1000;
@@ -103,7 +98,7 @@ bool qs_network_make_bare(qs_network *network, const qs_network_settings *settin
     qs_weights_mix(network, settings);
     qs_weights_vectors(network, settings, diffuse);
     if (diffuse)
-        qs_diffusion_make(&network->diffusion, network, tap_seeds[qs_line_size(settings)]);
+        qs_diffusion_make(&network->diffusion, network, qs_line_size(settings));
     return true;
 }
 

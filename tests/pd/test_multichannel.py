@@ -1,18 +1,18 @@
 """-mc, in whichever Pd the tests are given: make test-pd PD=<a newer Pd> ONLY=multichannel."""
-import re
-import subprocess
-
 import numpy as np
 import pytest
 
 from harness import Patch
 from harness.objects import SIGNAL
-from harness.run import PD
 from harness.signals import noise
 
-VERSION = subprocess.run([*PD, "-version"], capture_output=True, text=True)
-HAS_MULTICHANNEL = int(re.search(r"Pd-0\.(\d+)", VERSION.stdout + VERSION.stderr)[1]) >= 54
 SUBJECTS = [subject for subject in SIGNAL if subject.takes_channels]
+
+
+def has_multichannel():
+    patch = Patch()
+    patch.add("snake~")
+    return not patch.run(allow_errors=True).errors
 
 
 def play(subject, flags, unpack, channels):
@@ -29,7 +29,7 @@ def play(subject, flags, unpack, channels):
 def test_one_outlet_carries_the_channels_or_says_why_not(subject):
     separate = play(subject, "", None, 5)
     assert separate.audio.any() and not separate.errors
-    if HAS_MULTICHANNEL:
+    if has_multichannel():
         together = play(subject, "-mc", "snake~ out 5", 5)
         assert np.array_equal(together.audio, separate.audio) and not together.errors
     else:

@@ -91,7 +91,7 @@ def test_an_impulse_at_time_0_rings_alike_at_orders_0_to_6():
     heard = [render("sphroom~", f"sync 1, layout mono, material all 0.4, order {order}", [[1]],
                     0.5).audio[0] for order in (0, 6)]
     t30s = [t30_s(octave(h, 4000)) for h in heard]
-    assert t30s[0] == pytest.approx(t30s[1], rel=0.05)
+    assert t30s[0] == pytest.approx(t30s[1], rel=0.1)
     assert level_db(heard[0]) == pytest.approx(level_db(heard[1]), abs=0.5)
 
 

@@ -73,6 +73,14 @@ def test_every_octave_decays_as_asked(t60):
     assert np.abs(alone).max() < 0.05 and np.abs(together).max() < 0.03
 
 
+@pytest.mark.parametrize("rate", [44100, 48000])
+def test_each_stereo_channel_holds_any_decay(rate):
+    errors = [decay_errors(channel[None], t60, rate) for t60 in np.geomspace(300, 5000, 13).round()
+              for channel in respond(f"t60 {t60}", t60 / 800, 2, rate)]
+    print(f"\nworst T30 error of either channel at {rate} Hz: {np.abs(errors).max():.1%}")
+    assert np.abs(errors).max() < 0.05
+
+
 @pytest.mark.parametrize("rate", [22050, 192000])
 def test_the_decay_holds_at_other_rates(rate):
     t60 = ROOMS["studio"][1]
@@ -110,9 +118,8 @@ def test_one_microphone_in_any_room_hears_its_decay():
         response = respond(f"layout mono, room 1 1 {middle_ms / random.uniform(130, 300)}, "
                            f"t60 {words(t60)}, late 20 {words(t60 / 1e4)}", t60.max() / 1000 + 0.05)
         errors.append(np.abs(decay_errors(response[:1], t60)))
-        # Under half a second, the lowest octave is a few dozen cycles.
-        assert errors[-1][0] < (0.05 if t60[0] > 500 else 0.1) and errors[-1][1:].max() < 0.05
     print("\n12 random rooms, worst T30 error per band:", np.max(errors, axis=0).round(3))
+    assert np.max(errors) < 0.05
 
 
 @pytest.mark.parametrize("room", ["11000 4400 10", "105 142 2.96"])

@@ -155,8 +155,8 @@ TEST(changes_are_smooth_and_the_same_at_any_block_size)
     double peak = 0;
     double kink = 0;
     for (int n = 2; n < LENGTH; n++) {
-        peak = fmax(peak, fabsf(left[n]));
-        kink = fmax(kink, fabs(left[n] - 2 * cos(0.03) * left[n - 1] + left[n - 2]));
+        peak = QS_MAX(peak, fabsf(left[n]));
+        kink = QS_MAX(kink, fabs(left[n] - 2 * cos(0.03) * left[n - 1] + left[n - 2]));
     }
     assert_between(kink / peak, 0, 1e-3);
     play_with_changes(7);
