@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from harness import Patch, as_text, ask
+from harness.objects import needs_sphearly
 from harness.run import LIBRARY, ROOT
 
 QUADS = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
@@ -200,3 +201,20 @@ def test_real_models_load_as_closed_rooms(reference_dir, name, setup, volume, ma
     assert [w for w in warnings(result) if "source" in setup or "outside" not in w] == []
     assert volumes(result)[0] > 0
     assert not volume or volumes(result)[0] == pytest.approx(volume, rel=margin)
+
+
+@pytest.mark.parametrize("name", [pytest.param("sphearly", marks=needs_sphearly),
+                                  "sphmodal -count 4"])
+def test_auto_answers_a_room_and_its_positions_together(name):
+    """The old positions lie outside the new room, and must not be traced in it."""
+    patch = Patch()
+    box = patch.add(name)
+    patch.send(box, "auto 1, box 1 1 1, source 0.2 0.3 0.4, receiver 0.7 0.6 0.5")
+    patch.listen(box)
+    patch.listen(box, 1)
+    patch.stop_on(box, outlet=1)
+    result = patch.run(realtime=True)
+    direct_ms, lowest_hz = np.linalg.norm([0.5, 0.3, 0.1]) / 0.343, 343 / 2
+    first = (result.values("path") or result.values("mode"))[0][0]
+    assert first == pytest.approx(direct_ms if name == "sphearly" else lowest_hz, rel=0.01)
+    assert not result.messages("warning")

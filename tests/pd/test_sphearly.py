@@ -164,7 +164,7 @@ def test_a_waiting_request_gets_the_room_that_was_sent_before_it():
 def test_auto_sends_on_every_change_and_ends_on_the_newest():
     moves = ", ".join(f"receiver {x} 2.1 1.4" for x in (2.3, 3.3, 4.3))
     assert len(sets_of(early(f"auto 1, {moves}, order 1, cull 3 3, auto 0, order 2"))) == 6
-    result = until_done(f"order 0, source 1.3 2.1 1.4, auto 1, {moves}", count=2)
+    result = until_done(f"order 0, source 1.3 2.1 1.4, auto 1, {moves}", count=1)
     assert sets_of(result)[-1][0][0] == pytest.approx(3 / 0.343)
 
 
