@@ -26,7 +26,7 @@ probes := $(patsubst tests/probes/%.c,$(BUILD)/probes/%.$(binary.suffix),$(wildc
 $(probes): $(BUILD)/probes/%.$(binary.suffix): tests/probes/%.c $(common.library) $(core.library)
 	$(Q)mkdir -p $(@D)
 	$(Q)$(CC) -Icore $(pd.cflags) $(filter-out -MMD -MP,$(qs.cflags)) $(CPPFLAGS) -shared \
-	  $(qs.ldflags) -o $@ $^ $(qs.ldlibs)
+	  $(qs.ldflags) $(LDFLAGS) -o $@ $^ $(qs.ldlibs)
 
 # Benchmarks of the core alone; a tests/bench/bench_*.py runs them.
 bench.programs := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))

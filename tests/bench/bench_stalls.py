@@ -27,14 +27,14 @@ def stall(name, seconds, control=None, messages="", player="sphmodes~"):
     row("  longest wait between ticks on the wall clock", wall.max(), "blocks")
 
 
-def change(name, text, before, messages):
+def change(name, text, before, messages, seconds=1.5):
     patch = Patch()
     box = patch.add(text)
     patch.send(box, before)
     patch.send(box, messages, 500)
     if "~" in text:
         patch.chain("noise~", box)
-    cpu = patch.run(1.5, realtime=True, timed="cpu").tick_cpu_ns[200:] / BLOCK_NS
+    cpu = patch.run(seconds, realtime=True, timed="cpu").tick_cpu_ns[200:] / BLOCK_NS
     target(f"{name}: most CPU in one tick", cpu.max(), 3, at_most=True, unit="blocks")
 
 
@@ -48,6 +48,8 @@ if os.environ.get("QSPACE_REFERENCE"):
           "order 2, bang", "sphpaths~")
 stall("room modes", 8, "sphmodal", "box 7 5 3, bang")
 stall("network modes", 10, "sphlate", f"samples {PRIMES}, bang")
+change("a hall in sphroom~", "sphroom~", "order 3",
+       "open rooms/hall.obj, source 4.5 10 2.5, receiver 19 13.5 3.4", seconds=4)
 change("16 lines of qfdn~ grow to 2 s", "qfdn~", "seed 1", "delays 2000")
 change("a new room in sphtail~", "sphtail~", "late 20 1",
        "room 200 200 3, t60 900 850 800 750 700 600 500, late 15 0.5")
