@@ -32,8 +32,8 @@ def main():
     changes = [(1100 + 100 * step,
                 f"preset {PRESETS[step % 5]}, mode standard, layers 3, low {{rate}}, "
                 "high {rate}, bang") for step in range(19)]
-    kinds = {"above 3 kHz": "-base 3000", "wide": "-spatial wide",
-             "binaural": "-spatial binaural", "scatter over 8 speakers": "-channels 8 -spatial scatter",
+    kinds = {"above 3 kHz": "-base 3000", "wide": "-spatial wide", "binaural": "-spatial binaural",
+             "scatter over 8 speakers": "-channels 8 -spatial scatter",
              "reading an array": "-source sample"}
     vanilla, usual, tenfold, changing, growing, *others = measure(
         vanilla_voices, cloud(GRAINS), cloud(10 * GRAINS), cloud(GRAINS, later=changes),
