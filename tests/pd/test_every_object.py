@@ -89,6 +89,17 @@ def test_a_dump_saved_as_text_restores_the_settings(subject):
 
 
 @each(BUILT)
+def test_the_dumps_of_released_versions_still_load_whole(subject):
+    """Add a file to released/ when a release changes a dump, and never edit one."""
+    files = sorted((ROOT / "tests/pd/released").glob(f"{subject.name}-*.txt"))
+    assert files
+    for file in files:
+        saved = file.read_text().split(";\n")[:-1]
+        heard = talk(subject, [*saved, "help", "dump", "help"]).messages()
+        assert set(saved) <= {as_text(message) for message in between_helps(heard)[0]}
+
+
+@each(BUILT)
 def test_nonsense_gets_one_error_and_changes_nothing(subject):
     # Pd strips or refuses arguments to the first two, and a renderer skips sets of the other kind.
     unfit = ("bang", "float", "bands", "begin", "path", "mode", "end")
