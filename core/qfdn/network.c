@@ -10,10 +10,10 @@
 
 /* Nothing here counts time without bound: every counter wraps or stops. */
 struct qs_qfdn_network {
+    qs_qfdn_level level;
     qs_qfdn_pass pass, old_pass;
     qs_qfdn_feed feed;
     qs_qfdn_loop loop;
-    qs_qfdn_level level;
     qs_qfdn_follower *follow;
     qs_qfdn_finisher *finish;
 
