@@ -9,6 +9,7 @@ from harness.signals import noise
 SUBJECTS = [subject for subject in SIGNAL if subject.takes_channels]
 
 
+@pytest.fixture(scope="module")
 def has_multichannel():
     patch = Patch()
     patch.add("snake~")
@@ -26,10 +27,10 @@ def play(subject, flags, unpack, channels):
 
 
 @pytest.mark.parametrize("subject", SUBJECTS, ids=str)
-def test_one_outlet_carries_the_channels_or_says_why_not(subject):
+def test_one_outlet_carries_the_channels_or_says_why_not(subject, has_multichannel):
     separate = play(subject, "", None, 5)
     assert separate.audio.any() and not separate.errors
-    if has_multichannel():
+    if has_multichannel:
         together = play(subject, "-mc", "snake~ out 5", 5)
         assert np.array_equal(together.audio, separate.audio) and not together.errors
     else:
