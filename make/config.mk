@@ -68,6 +68,6 @@ GSL_LIBS ?= -lgsl -lgslcblas
 qs.ldlibs := $(if $(filter 0,$(EMBREE)),,-lembree$(EMBREE)) $(LAPACK_LIBS) $(GSL_LIBS) -lm
 
 # Sources that are left out without Embree.
-needs.embree := core/scene/rays% core/early/% core/survey/% externals/sphearly% \
+needs.embree := core/scene/rays/rays% core/early/% core/survey/% externals/sphearly% \
   tests/core/scene/test_rays% tests/core/early/% tests/core/survey/%
 buildable = $(sort $(filter-out $(if $(filter 0,$(EMBREE)),$(needs.embree)),$1))

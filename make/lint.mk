@@ -22,6 +22,6 @@ $(BUILD)/tidy/%.ok: % .clang-tidy
 	$(Q)touch $@
 
 format:
-	clang-format -i $(lint.c)
+	$(Q)clang-format -i $(lint.c)
 
 -include $(shell find $(BUILD)/tidy -name '*.d' 2>/dev/null)

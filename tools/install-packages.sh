@@ -3,12 +3,15 @@
 set -eu
 
 packages="gcc libc6-dev make puredata puredata-dev pd-lib-builder liblapacke-dev libgsl-dev"
+packages="$packages libmysofa-dev"
 python="python3-numpy python3-scipy python3-pytest pd-freeverb"
+peers="g++ libzita-convolver-dev rev-plugins ladspa-sdk dragonfly-reverb-lv2 lilv-utils csound"
 for goal in "$@"; do
     case $goal in
     demo) packages="$packages sox" ;;
-    test*) packages="$packages $python libcmocka-dev praat sox patchelf zip" ;;
-    bench | soak) packages="$packages $python" ;;
+    test*) packages="$packages $python libcmocka-dev praat sox patchelf zip assimp-utils" ;;
+    bench) packages="$packages $python $peers" ;;
+    soak) packages="$packages $python" ;;
     lint) packages="$packages libcmocka-dev clang clang-format clang-tidy flake8 mypy python3-numpy" ;;
     fuzz) packages="$packages clang libclang-rt-dev" ;;
     dist) packages="$packages patchelf zip" ;;

@@ -17,7 +17,9 @@ enum {
     QS_MAX_CHANNELS = 64,
     QS_MAX_BANDS = 32,
     /* The most frames that a core process function is given in one call. */
-    QS_MAX_FRAMES = 256
+    QS_MAX_FRAMES = 256,
+    /* The frames that a kernel works on at once. */
+    QS_CHUNK = 64
 };
 
 /* NaN gives `low`. */

@@ -10,17 +10,17 @@
 #include "base/numbers.h"
 #include "base/simd.h"
 
-enum { QS_BLOCKER_STRIDE = 8, QS_BLOCKER_CHUNK = 64 };
+enum { QS_BLOCKER_STRIDE = 8 };
 
 /* Frames `from` to `to` - 1 of a chunk. */
 typedef struct {
     int from, to;
-} qs_span;
+} qs_frame_span;
 
 /* Starts zeroed. Both arrays begin with the end of the chunk before. */
 typedef struct {
-    _Alignas(32) float seen[QS_BLOCKER_STRIDE + QS_BLOCKER_CHUNK];
-    _Alignas(32) float offset[QS_BLOCKER_STRIDE + QS_BLOCKER_CHUNK];
+    _Alignas(32) float seen[QS_BLOCKER_STRIDE + QS_CHUNK];
+    _Alignas(32) float offset[QS_BLOCKER_STRIDE + QS_CHUNK];
 } qs_blocker;
 
 static inline float qs_blocker_leak(double cutoff_hz, double rate_hz)
@@ -30,7 +30,7 @@ static inline float qs_blocker_leak(double cutoff_hz, double rate_hz)
 
 /* Takes from `signal` the offset of weight * (signal - except). `except` may be NULL. */
 typedef void qs_blocker_kernel(qs_blocker *blocker, float leak, float weight, const float *except,
-                               float *signal, qs_span span);
+                               float *signal, qs_frame_span span);
 QS_SIMD_DECLARE(qs_blocker_kernel, qs_blocker_run);
 
 #endif

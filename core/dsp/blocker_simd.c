@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-enum { STRIDE = QS_BLOCKER_STRIDE, CHUNK = QS_BLOCKER_CHUNK, LANES = QS_FLOAT_LANES };
+enum { STRIDE = QS_BLOCKER_STRIDE, CHUNK = QS_CHUNK, LANES = QS_FLOAT_LANES };
 
 static const float zeros[CHUNK];
 
@@ -13,7 +13,7 @@ static const float zeros[CHUNK];
 #define NEXT_OFFSET(earlier, sum, leak) ((1 - (leak)) * (earlier) + (leak) / STRIDE * (sum))
 
 static void run_part(qs_blocker *blocker, float leak, float weight, const float *except,
-                     float *signal, qs_span span)
+                     float *signal, qs_frame_span span)
 {
     float *seen = blocker->seen + STRIDE, *offset = blocker->offset + STRIDE;
     for (int i = span.from; i < span.to; i++)
@@ -76,7 +76,7 @@ static void run_whole(qs_blocker *blocker, float leak, float weight, const float
 }
 
 void QS_SIMD(qs_blocker_run)(qs_blocker *blocker, float leak, float weight, const float *except,
-                             float *signal, qs_span span)
+                             float *signal, qs_frame_span span)
 {
     if (span.to - span.from == CHUNK)
         run_whole(blocker, leak, weight, except ? except : zeros, signal);

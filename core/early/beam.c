@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "early/lit_edges.h"
+#include "early/diffraction/lit_edges.h"
 #include "early/view.h"
 
 #include <string.h>

@@ -5,7 +5,7 @@
 #define QS_EARLY_BEAM_H
 
 #include "base/task.h"
-#include "early/trail.h"
+#include "early/chain.h"
 
 #include <stddef.h>
 
@@ -48,7 +48,7 @@ bool qs_beam_tree_update(qs_beam_tree *tree, const qs_geometry *geometry,
                          const qs_beam_request *request, qs_task *task, qs_error *error);
 void qs_beam_tree_clear(qs_beam_tree *tree);
 
-void qs_beam_trail(const qs_beam_tree *tree, size_t beam, int order, qs_trail *trail);
+void qs_beam_chain(const qs_beam_tree *tree, size_t beam, int order, qs_chain *chain);
 
 /* A quick test that is true at least whenever the beam's sound reaches the point. */
 bool qs_beam_may_reach(const qs_beam_tree *tree, size_t beam, qs_vec3 point);

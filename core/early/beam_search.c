@@ -5,15 +5,15 @@
 
 enum { BEAMS_PER_CHECK = 1 << 14 };
 
-void qs_beam_trail(const qs_beam_tree *tree, size_t beam, int order, qs_trail *trail)
+void qs_beam_chain(const qs_beam_tree *tree, size_t beam, int order, qs_chain *chain)
 {
     const qs_beam *at = &tree->beams[beam];
-    trail->count = order;
+    chain->count = order;
     for (int i = order; i > 0; i--, at = &tree->beams[at->parent]) {
-        trail->walls[i - 1] = at->wall;
-        trail->images[i] = at->image;
+        chain->walls[i - 1] = at->wall;
+        chain->images[i] = at->image;
     }
-    trail->images[0] = at->image;
+    chain->images[0] = at->image;
 }
 
 /* Without a branch, as nearly every beam fails it, each for another reason. */
@@ -42,16 +42,16 @@ bool qs_beam_search(const qs_beam_tree *tree, const qs_search *search, qs_task *
                     qs_error *error)
 {
     int top = QS_MIN(search->order, tree->order);
-    qs_trail trail;
+    qs_chain chain;
     for (int order = 0; order <= top; order++)
         for (size_t beam = tree->starts[order]; beam < tree->starts[order + 1]; beam++) {
             if (beam % BEAMS_PER_CHECK == 0 && !qs_task_continue(task, 0, error))
                 return false;
             if (!qs_beam_may_reach(tree, beam, search->receiver))
                 continue;
-            qs_beam_trail(tree, beam, order, &trail);
-            if (qs_trail_reaches(&trail, search->rays, search->receiver) &&
-                !search->found(search->context, &trail, error))
+            qs_beam_chain(tree, beam, order, &chain);
+            if (qs_chain_reaches(&chain, search->rays, search->receiver) &&
+                !search->found(search->context, &chain, error))
                 return false;
         }
     return true;

@@ -123,20 +123,20 @@ void qs_collector_reflect(const qs_collector *collector, const int32_t *walls, i
     }
 }
 
-bool qs_collector_add_trail(void *collector, const qs_trail *trail, qs_error *error)
+bool qs_collector_add_chain(void *collector, const qs_chain *chain, qs_error *error)
 {
     const qs_collector *c = collector;
-    qs_vec3 image = qs_trail_image(trail, c->geometry, c->acoustics->source.position);
+    qs_vec3 image = qs_chain_image(chain, c->geometry, c->acoustics->source.position);
     qs_vec3 offset = qs_vec3_sub(image, c->acoustics->receiver.position);
     double gains[QS_MAX_BANDS];
     for (int band = 0; band < QS_MAX_BANDS; band++)
         gains[band] = 1;
-    qs_collector_reflect(c, trail->walls, trail->count, gains);
+    qs_collector_reflect(c, chain->walls, chain->count, gains);
     qs_route route = {.length_m = qs_vec3_length(offset),
                       .arrival = qs_vec3_unit(offset),
-                      .order = trail->count,
-                      .chain = trail->walls,
+                      .order = chain->count,
+                      .chain = chain->walls,
                       .gains = gains};
-    route.departure = qs_trail_departure(trail, c->geometry, qs_vec3_scale(route.arrival, -1));
+    route.departure = qs_chain_departure(chain, c->geometry, qs_vec3_scale(route.arrival, -1));
     return qs_collector_add(collector, &route, error);
 }

@@ -3,7 +3,7 @@
 #define QS_EARLY_COLLECTOR_H
 
 #include "dsp/path_set.h"
-#include "early/trail.h"
+#include "early/chain.h"
 #include "scene/acoustics.h"
 
 /* Nearer than this, a source grows no louder. */
@@ -43,8 +43,8 @@ bool qs_collector_reserve(qs_collector *collector, size_t paths, size_t chain_en
 
 bool qs_collector_add(qs_collector *collector, const qs_route *route, qs_error *error);
 
-/* Adds the specular path of a trail from the source. A qs_search's `found`, for a collector. */
-bool qs_collector_add_trail(void *collector, const qs_trail *trail, qs_error *error);
+/* Adds the specular path of a chain from the source. A qs_search's `found`, for a collector. */
+bool qs_collector_add_chain(void *collector, const qs_chain *chain, qs_error *error);
 
 /* Multiplies gains by the reflectivity of each wall. */
 void qs_collector_reflect(const qs_collector *collector, const int32_t *walls, int count,

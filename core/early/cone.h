@@ -2,7 +2,7 @@
 #ifndef QS_EARLY_CONE_H
 #define QS_EARLY_CONE_H
 
-#include "early/trail.h"
+#include "early/chain.h"
 
 enum { QS_WINDOW_MAX_CORNERS = 24 };
 

@@ -1,10 +1,10 @@
 #include "early/early.h"
 
 #include "base/memory.h"
-#include "early/diffraction.h"
+#include "early/diffraction/search.h"
+#include "early/diffraction/utd.h"
 #include "early/image.h"
 #include "early/prism.h"
-#include "early/utd.h"
 
 /* Up to this many chains, trying them all is quicker than tracing beams. */
 #define FEW_CHAINS 1e5
@@ -139,7 +139,7 @@ static bool add_specular(trace *t)
                         .source = t->source,
                         .receiver = t->receiver,
                         .order = t->report->order,
-                        .found = qs_collector_add_trail,
+                        .found = qs_collector_add_chain,
                         .context = &t->collector};
     qs_prism *prism = NULL;
     if (form != QS_FORM_ANY) {
@@ -174,13 +174,14 @@ static bool add_diffracted(trace *t)
     if (!update_edge_tree(t, &early->from_receiver, t->receiver))
         return false;
     qs_task_stage(t->task, 0.7, 1);
-    qs_bender bender = {early->rays,
-                        {&early->from_source, &early->from_receiver},
-                        t->report->order,
-                        &t->collector,
-                        t->settings->max_pairs > 0 ? t->settings->max_pairs : MAX_BEAM_PAIRS};
-    bool ok = qs_diffraction_search(&bender, t->edges, t->settings->fringe, t->task, t->error);
-    t->report->diffraction_order = bender.order;
+    qs_diffraction_search diffraction = {early->rays,
+                                         {&early->from_source, &early->from_receiver},
+                                         t->report->order,
+                                         &t->collector,
+                                         t->settings->max_pairs > 0 ? t->settings->max_pairs
+                                                                    : MAX_BEAM_PAIRS};
+    bool ok = qs_diffraction_find(&diffraction, t->edges, t->settings->fringe, t->task, t->error);
+    t->report->diffraction_order = diffraction.order;
     return ok;
 }
 

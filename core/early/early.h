@@ -12,7 +12,7 @@
 #include "base/task.h"
 #include "dsp/path_set.h"
 #include "scene/acoustics.h"
-#include "scene/rays.h"
+#include "scene/rays/rays.h"
 
 enum { QS_EARLY_MAX_LISTED_EDGES = 1000 };
 

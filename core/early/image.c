@@ -6,7 +6,7 @@ enum { IMAGES_PER_CHECK = 1 << 16 };
 typedef struct {
     const qs_search *search;
     const qs_geometry *geometry;
-    qs_trail trail;
+    qs_chain chain;
     int order;
     double chains;                   /* of full length, so far */
     double tried, expected, checked; /* images of full length */
@@ -27,8 +27,8 @@ static bool may_follow(const pass *p, int depth, const qs_wall *wall)
         return false;
     if (depth == 0)
         return true;
-    const qs_wall *last = &p->geometry->walls[p->trail.walls[depth - 1]];
-    qs_vec3 image = p->trail.images[depth];
+    const qs_wall *last = &p->geometry->walls[p->chain.walls[depth - 1]];
+    qs_vec3 image = p->chain.images[depth];
     return wall->plane != last->plane && reaches_side(wall, last, -qs_wall_height(last, image)) &&
            reaches_side(last, wall, qs_wall_height(wall, image));
 }
@@ -49,15 +49,15 @@ static bool extend(pass *p, int depth)
     const qs_search *search = p->search;
     if (depth == p->order) {
         p->chains++;
-        return !qs_trail_reaches(&p->trail, search->rays, search->receiver) ||
-               search->found(search->context, &p->trail, p->error);
+        return !qs_chain_reaches(&p->chain, search->rays, search->receiver) ||
+               search->found(search->context, &p->chain, p->error);
     }
     for (int index = 0; index < p->geometry->wall_count; index++) {
         const qs_wall *wall = &p->geometry->walls[index];
         if (!may_follow(p, depth, wall))
             continue;
-        p->trail.walls[depth] = index;
-        p->trail.images[depth + 1] = qs_wall_mirror(wall, p->trail.images[depth]);
+        p->chain.walls[depth] = index;
+        p->chain.images[depth + 1] = qs_wall_mirror(wall, p->chain.images[depth]);
         if (!extend(p, depth + 1))
             return false;
     }
@@ -68,13 +68,13 @@ bool qs_image_search(const qs_search *search, int *reached, qs_task *task, qs_er
 {
     pass p = {
         .search = search, .geometry = qs_rays_geometry(search->rays), .task = task, .error = error};
-    p.trail.images[0] = search->source;
+    p.chain.images[0] = search->source;
     for (p.order = 0; p.order <= search->order; p.order++) {
         p.expected = p.chains * p.geometry->wall_count;
         if (p.expected > QS_MAX_IMAGES)
             break;
         p.chains = p.tried = p.checked = 0;
-        p.trail.count = p.order;
+        p.chain.count = p.order;
         if (!extend(&p, 0))
             return false;
     }

@@ -3,7 +3,7 @@
 #define QS_EARLY_IMAGE_H
 
 #include "base/task.h"
-#include "early/trail.h"
+#include "early/chain.h"
 
 enum { QS_MAX_IMAGES = 500000000 };
 

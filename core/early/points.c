@@ -1,6 +1,6 @@
 #include "early/points.h"
 
-#include "early/crest.h"
+#include "early/diffraction/double_edge.h"
 
 /* Fills points[from + step], and so on up to `to`, with the images of points[from]. */
 static void mirror_along(const qs_geometry *geometry, const int32_t *chain, int from, int to,
@@ -28,22 +28,22 @@ static bool place_on_edges(const qs_geometry *geometry, const int32_t *chain, in
 {
     int indices[2] = {-1 - chain[first - 1], -1 - chain[last - 1]};
     const qs_edge *edges[2] = {&geometry->edges[indices[0]], &geometry->edges[indices[1]]};
-    qs_bend_end ends[2] = {qs_bend_end_at(edges[0], points[first - 1], 0, 0),
-                           qs_bend_end_at(edges[1], points[last + 1], 0, 0)};
+    qs_edge_image ends[2] = {qs_edge_image_at(edges[0], points[first - 1], 0, 0),
+                             qs_edge_image_at(edges[1], points[last + 1], 0, 0)};
     if (first == last) {
         bool on_line = ends[0].radius_m + ends[1].radius_m == 0;
         points[first] =
-            qs_edge_point(edges[0], on_line ? ends[0].along_m : qs_bend_apex_m(&ends[0], &ends[1]));
+            qs_edge_point(edges[0], on_line ? ends[0].along_m : qs_edge_apex_m(&ends[0], &ends[1]));
         return true;
     }
     for (int sides = 0; sides < 4; sides++) {
-        qs_brink from = qs_brink_of(geometry, indices[0], sides / 2);
-        qs_brink to = qs_brink_of(geometry, indices[1], sides % 2);
-        qs_crest crest;
+        qs_face_edge from = qs_face_edge_of(geometry, indices[0], sides / 2);
+        qs_face_edge to = qs_face_edge_of(geometry, indices[1], sides % 2);
+        qs_double_edge way;
         if (from.wall == to.wall &&
-            qs_crest_between(geometry, (const qs_brink *[]){&from, &to}, ends, &crest)) {
-            points[first] = qs_edge_point(edges[0], crest.along_m[0]);
-            points[last] = qs_edge_point(edges[1], crest.along_m[1]);
+            qs_double_edge_between(geometry, (const qs_face_edge *[]){&from, &to}, ends, &way)) {
+            points[first] = qs_edge_point(edges[0], way.along_m[0]);
+            points[last] = qs_edge_point(edges[1], way.along_m[1]);
             return true;
         }
     }

@@ -187,26 +187,26 @@ static bool add_bounces(const qs_prism *prism, const projection *plan, qs_error 
     return true;
 }
 
-static bool add_plan_trail(void *context, const qs_trail *trail, qs_error *error)
+static bool add_plan_chain(void *context, const qs_chain *chain, qs_error *error)
 {
     const qs_prism *prism = context;
     const qs_geometry *geometry = prism->collector->geometry;
     const qs_acoustics *acoustics = prism->collector->acoustics;
     projection plan;
-    plan.count = trail->count;
+    plan.count = chain->count;
     /* The receiver's image is carried back through the walls, to face each image of the source. */
     qs_vec3 target = prism->receiver;
-    for (int i = trail->count - 1; i >= 0; i--) {
-        const qs_wall *wall = &geometry->walls[trail->walls[i]];
-        double before = qs_wall_height(wall, trail->images[i + 1]);
+    for (int i = chain->count - 1; i >= 0; i--) {
+        const qs_wall *wall = &geometry->walls[chain->walls[i]];
+        double before = qs_wall_height(wall, chain->images[i + 1]);
         plan.shares[i] = before / (before - qs_wall_height(wall, target));
-        plan.walls[i] = trail->walls[i];
+        plan.walls[i] = chain->walls[i];
         target = qs_wall_mirror(wall, target);
     }
-    plan.arriving = qs_vec3_sub(qs_trail_image(trail, geometry, acoustics->source.position),
+    plan.arriving = qs_vec3_sub(qs_chain_image(chain, geometry, acoustics->source.position),
                                 acoustics->receiver.position);
     plan.arriving.z = 0;
-    plan.leaving = qs_trail_departure(trail, geometry, qs_vec3_scale(plan.arriving, -1));
+    plan.leaving = qs_chain_departure(chain, geometry, qs_vec3_scale(plan.arriving, -1));
     set_gains(&plan, prism->collector);
     return add_bounces(prism, &plan, error);
 }
@@ -226,7 +226,7 @@ qs_prism *qs_prism_new(qs_search *search, qs_collector *collector, qs_error *err
     const qs_bounds *bounds = &collector->geometry->bounds;
     search->source.z = search->receiver.z = qs_vec3_mix(bounds->low, bounds->high, 0.4871393).z;
     search->plan_only = true;
-    search->found = add_plan_trail;
+    search->found = add_plan_chain;
     search->context = prism;
     return prism;
 }

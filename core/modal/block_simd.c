@@ -10,7 +10,7 @@ static void recur(const qs_operator *op, float shift, float scale, const float *
             qs_vf own = qs_vf_load(x + i * QS_BLOCK + lane);
             qs_vf sum = own * row->diagonal;
 #pragma GCC unroll 6
-            for (int side = 0; side < QS_SIDES; side++)
+            for (int side = 0; side < QS_CELL_SIDES; side++)
                 sum -= row->coupling[side] *
                        qs_vf_load(x + (size_t)row->neighbour[side] * QS_BLOCK + lane);
             float *out = y + i * QS_BLOCK + lane;

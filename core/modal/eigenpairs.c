@@ -43,7 +43,7 @@ static void write_out(const qs_operator *op, double *matrix)
     size_t size = op->size;
     for (size_t i = 0; i < size; i++) {
         matrix[i * size + i] = op->rows[i].diagonal;
-        for (int side = 0; side < QS_SIDES; side++)
+        for (int side = 0; side < QS_CELL_SIDES; side++)
             matrix[i * size + op->rows[i].neighbour[side]] -= op->rows[i].coupling[side];
     }
     for (size_t i = 0; i < op->extra_count; i++)

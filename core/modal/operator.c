@@ -11,7 +11,7 @@ bool qs_operator_init(qs_operator *op, int size, qs_error *error)
     if (!op->rows)
         return false;
     for (int i = 0; i < size; i++)
-        for (int side = 0; side < QS_SIDES; side++)
+        for (int side = 0; side < QS_CELL_SIDES; side++)
             op->rows[i].neighbour[side] = i;
     return true;
 }
@@ -51,7 +51,7 @@ static void multiply(const qs_operator *op, float sign, const float *x, float *y
     for (int i = 0; i < op->size; i++) {
         const qs_operator_row *row = &op->rows[i];
         float around = 0;
-        for (int side = 0; side < QS_SIDES; side++)
+        for (int side = 0; side < QS_CELL_SIDES; side++)
             around += row->coupling[side] * x[row->neighbour[side]];
         y[i] = row->diagonal * x[i] + sign * around;
     }

@@ -7,13 +7,13 @@
 #include <stddef.h>
 
 /* Side 2a of a cell faces down axis a, side 2a + 1 up. */
-enum { QS_SIDES = 6 };
+enum { QS_CELL_SIDES = 6 };
 
 /* Row i of A x is diagonal * x[i] - sum of coupling * x[neighbour]. A closed side has the cell
  * itself as its neighbour, and no coupling. */
 typedef struct {
-    int neighbour[QS_SIDES];
-    float coupling[QS_SIDES];
+    int neighbour[QS_CELL_SIDES];
+    float coupling[QS_CELL_SIDES];
     float diagonal;
 } qs_operator_row;
 

@@ -84,9 +84,9 @@ void qs_probe_place(qs_probe *probe, const qs_grid *grid, qs_vec3 point)
     }
 }
 
-qs_reading qs_probe_read(const qs_probe *probe, const qs_grid *grid, const float *vector)
+qs_probe_reading qs_probe_read(const qs_probe *probe, const qs_grid *grid, const float *vector)
 {
-    qs_reading sum = {0};
+    qs_probe_reading sum = {0};
     for (int i = 0; probe->in_air && i < QS_PROBE_WIDTH * QS_PROBE_WIDTH; i++) {
         int x = i / QS_PROBE_WIDTH, y = i % QS_PROBE_WIDTH;
         double value = 0, slope = 0;

@@ -16,11 +16,11 @@ typedef struct {
 typedef struct {
     double pressure;
     qs_vec3 gradient;
-} qs_reading;
+} qs_probe_reading;
 
 void qs_probe_place(qs_probe *probe, const qs_grid *grid, qs_vec3 point);
 
 /* Zero outside the air. */
-qs_reading qs_probe_read(const qs_probe *probe, const qs_grid *grid, const float *vector);
+qs_probe_reading qs_probe_read(const qs_probe *probe, const qs_grid *grid, const float *vector);
 
 #endif

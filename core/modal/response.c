@@ -56,7 +56,7 @@ static void receiver_patterns(const qs_pose *pose, const qs_layout *layout, patt
 
 /* For a wave from direction d the gradient is i k d times the pressure, so a pattern picks up
  * omni * phi + dot(dipole, gradient) / (i k). */
-static qs_mode_output pick_up(pattern gains, qs_reading reading, double wavenumber)
+static qs_mode_output pick_up(pattern gains, qs_probe_reading reading, double wavenumber)
 {
     double real = gains.omni * reading.pressure;
     double imaginary = -qs_vec3_dot(gains.dipole, reading.gradient) / wavenumber;
@@ -87,7 +87,7 @@ bool qs_modal_response(const qs_modal_solution *solution, int count, const qs_wa
         qs_resonance resonance = qs_walls_resonance(walls, mode);
         qs_mode_output drive =
             pick_up(radiation, qs_probe_read(&source, grid, mode->vector), mode->wavenumber);
-        qs_reading heard = qs_probe_read(&receiver, grid, mode->vector);
+        qs_probe_reading heard = qs_probe_read(&receiver, grid, mode->vector);
         qs_mode_output outputs[QS_LAYOUT_MAX_CHANNELS];
         for (int channel = 0; channel < layout->channel_count; channel++)
             outputs[channel] =

@@ -66,7 +66,7 @@ static double at_frequency(const qs_acoustics *acoustics, const double *values, 
 
 static double absorption_at(const qs_walls *walls, int material, double hz)
 {
-    double absorption[QS_SCENE_MAX_BANDS];
+    double absorption[QS_MAX_BANDS];
     for (int band = 0; band < walls->acoustics->band_count; band++)
         absorption[band] = 1 - pow(walls->acoustics->surfaces[material].reflectivity[band], 2);
     return at_frequency(walls->acoustics, absorption, hz);

@@ -7,7 +7,7 @@
 #include "qfdn/loop.h"
 #include "qfdn/trim.h"
 
-_Static_assert((int)QS_QFDN_TICK == (int)QS_BLOCKER_CHUNK, "a tick is a blocker's chunk");
+_Static_assert((int)QS_QFDN_TICK == (int)QS_CHUNK, "a tick is a blocker's chunk");
 
 /* Within a tick the envelope is `held` times `falls`, so following it needs no recursion. */
 typedef struct {

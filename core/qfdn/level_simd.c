@@ -79,7 +79,7 @@ void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, qs_qfdn_f
 QS_INLINE void remove_offset(qs_qfdn_level *level, int side, const double *reading, int frames)
 {
     float *sound = level->trim.outputs[side];
-    qs_span span = {level->phase, level->phase + frames};
+    qs_frame_span span = {level->phase, level->phase + frames};
     for (int i = 0; i < frames; i += QS_DOUBLE_LANES)
         qs_vd_store_floats(sound + span.from + i, qs_vd_load(reading + i));
     QS_SIMD(qs_blocker_run)(&level->blockers[side], level->offset_leak, 1, NULL, sound, span);

@@ -2,9 +2,9 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "qfdn/calibration.h"
 #include "qfdn/fade.h"
 #include "qfdn/level.h"
-#include "qfdn/rehearsal.h"
 
 #include <string.h>
 
@@ -28,7 +28,7 @@ struct qs_qfdn_network {
     bool is_stale; /* the settings are newer than the tuning */
     uint64_t stream;
     qs_random display_random;
-    qs_qfdn_rehearsal rehearsal;
+    qs_qfdn_calibration calibration;
 };
 
 qs_qfdn_network *qs_qfdn_network_new(const qs_qfdn_settings *settings, double rate_hz,
@@ -48,7 +48,7 @@ qs_qfdn_network *qs_qfdn_network_new(const qs_qfdn_settings *settings, double ra
     network->display_random = qs_random_start((uint32_t)settings->seed, UINT64_MAX - 1);
     qs_qfdn_level_init(&network->level, rate_hz);
     if (qs_qfdn_loop_init(&network->loop, settings, working, error) &&
-        qs_qfdn_rehearsal_init(&network->rehearsal, settings, working, error) &&
+        qs_qfdn_calibration_init(&network->calibration, settings, working, error) &&
         qs_qfdn_network_retune(network, settings, stock, error))
         return network;
     qs_qfdn_network_free(network);
@@ -60,7 +60,7 @@ void qs_qfdn_network_free(qs_qfdn_network *network)
     if (!network)
         return;
     qs_qfdn_loop_release(&network->loop);
-    qs_qfdn_loop_release(&network->rehearsal.loop);
+    qs_qfdn_loop_release(&network->calibration.loop);
     qs_free(network);
 }
 
@@ -114,7 +114,7 @@ static void build_tuning(qs_qfdn_network *network, qs_qfdn_tuning *tuning)
     qs_qfdn_tuning_build(tuning, &network->settings, network->rate_hz, network->loop.working);
     qs_qfdn_loop_settle(&network->loop, tuning, &network->pass);
     if (!tuning->raw)
-        qs_qfdn_match_level(&network->rehearsal, tuning, &network->pass);
+        qs_qfdn_match_level(&network->calibration, tuning, &network->pass);
     tuning->random = qs_random_start((uint32_t)network->settings.seed, network->stream);
 }
 

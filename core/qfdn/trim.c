@@ -2,7 +2,7 @@
 
 #include "base/numbers.h"
 
-/* A reverb is nearly linear, so its rehearsal is nearly right, and should stay so. */
+/* A reverb is nearly linear, so its calibration is nearly right, and should stay so. */
 static const double most_db = 12;
 static const double most_db_of_reverb = 3;
 

@@ -1,8 +1,8 @@
 /* The slow part of level matching.
  *
- * A rehearsal finds a network's gain for noise. Real sound differs: it may be in tune with a comb,
- * lie where damping acts, or have a crest factor that stirs more or less self-oscillation. So each
- * outlet's loudness is compared with the input's over some seconds, and a gain makes up the
+ * A calibration finds a network's gain for noise. Real sound differs: it may be in tune with a
+ * comb, lie where damping acts, or have a crest factor that stirs more or less self-oscillation. So
+ * each outlet's loudness is compared with the input's over some seconds, and a gain makes up the
  * difference. The gain moves only while the input sounds, so it never bends a tail. */
 #ifndef QS_QFDN_TRIM_H
 #define QS_QFDN_TRIM_H

@@ -226,8 +226,8 @@ static void steer_blockers(qs_comb_cascade *cascade, int wanted)
     }
 }
 
-void qs_comb_cascade_run(qs_comb_cascade *cascade, const float *input, float *output, qs_span span,
-                         const qs_crossfade *fade, bool block_offset)
+void qs_comb_cascade_run(qs_comb_cascade *cascade, const float *input, float *output,
+                         qs_frame_span span, const qs_crossfade *fade, bool block_offset)
 {
     qs_comb_pass pass = {span,           input,         output, fade, &cascade->spare,
                          cascade->combs, cascade->count};

@@ -57,8 +57,8 @@ void qs_comb_cascade_end_fade(qs_comb_cascade *cascade);
 
 /* Writes the input plus its reflections. With `block_offset`, the reflections are high-passed after
  * each group of states. */
-void qs_comb_cascade_run(qs_comb_cascade *cascade, const float *input, float *output, qs_span span,
-                         const qs_crossfade *fade, bool block_offset);
+void qs_comb_cascade_run(qs_comb_cascade *cascade, const float *input, float *output,
+                         qs_frame_span span, const qs_crossfade *fade, bool block_offset);
 
 /* The pages that a draw's combs hold when full. */
 size_t qs_comb_cascade_pages_for(const qs_draw *draw);

@@ -12,12 +12,14 @@
 #ifndef QS_QREVERB_COMB_H
 #define QS_QREVERB_COMB_H
 
+#include "base/numbers.h"
+
 #include <limits.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-enum { QS_CHUNK = 64, QS_PAGE_CHUNKS = 32, QS_PAGE_FRAMES = QS_PAGE_CHUNKS * QS_CHUNK };
+enum { QS_PAGE_CHUNKS = 32, QS_PAGE_FRAMES = QS_PAGE_CHUNKS * QS_CHUNK };
 
 /* The link has a cache line to itself, which also staggers the pages across the cache's sets. */
 typedef struct qs_page {

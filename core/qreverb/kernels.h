@@ -7,7 +7,7 @@
 #include "dsp/blocker.h"
 #include "qreverb/comb.h"
 
-_Static_assert((int)QS_CHUNK == (int)QS_BLOCKER_CHUNK, "combs and blockers share their spans");
+_Static_assert((int)QS_CHUNK == (int)QS_CHUNK, "combs and blockers share their spans");
 
 /* The gains of the input of combs that are starting and of those that are closing. */
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
 } qs_crossfade;
 
 typedef struct {
-    qs_span span;
+    qs_frame_span span;
     const float *input; /* what entered the cascade */
     float *signal;      /* passes through the combs, in place */
     const qs_crossfade *fade;

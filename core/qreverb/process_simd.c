@@ -14,7 +14,7 @@ typedef struct {
     float wet[QS_CHUNK], dry[QS_CHUNK], raw[QS_CHUNK], input[QS_CHUNK], output[QS_CHUNK];
 } span_gains;
 
-static void fill_gains(qs_qreverb *reverb, span_gains *gains, qs_span span)
+static void fill_gains(qs_qreverb *reverb, span_gains *gains, qs_frame_span span)
 {
     int frames = span.to - span.from;
     qs_ramp_fill(&reverb->wet, gains->wet + span.from, frames);
@@ -45,7 +45,7 @@ static float peak_of(const float *samples, int count)
 }
 
 static void remove_subsonics(const qs_qreverb *reverb, qs_qreverb_channel *channel, float *feed,
-                             qs_span span)
+                             qs_frame_span span)
 {
     for (int pole = 0; pole < QS_INPUT_POLES; pole++)
         channel->cascade.run_blocker(&channel->input_poles[pole], reverb->input_leak, 1, NULL, feed,
@@ -63,7 +63,8 @@ static inline float guard(float sample, float whole, int *overflows)
 /* The level is matched before the combs, not after, so that a change of level never touches a tail
  * that is already ringing. Returns the number of overflows. */
 static int process_moving(const qs_qreverb *reverb, qs_qreverb_channel *channel,
-                          const span_gains *gains, const float *input, float *output, qs_span span)
+                          const span_gains *gains, const float *input, float *output,
+                          qs_frame_span span)
 {
     float gated[QS_CHUNK], feed[QS_CHUNK], whole[QS_CHUNK];
     for (int i = span.from; i < span.to; i++)
@@ -95,7 +96,7 @@ static bool is_at_rest(const qs_qreverb *reverb)
 
 /* The same samples as process_moving, for less. */
 static int process_at_rest(const qs_qreverb *reverb, qs_qreverb_channel *channel,
-                           const float *input, float *output, qs_span span)
+                           const float *input, float *output, qs_frame_span span)
 {
     float feed[QS_CHUNK], whole[QS_CHUNK];
     float level = 1 / channel->wet_gain;
@@ -121,7 +122,7 @@ void QS_SIMD(qs_qreverb_run)(qs_qreverb *reverb, const float *const inputs[QS_SI
         if (reverb->position == 0)
             qs_qreverb_begin_chunk(reverb);
         int count = QS_MIN(frames - done, QS_CHUNK - reverb->position);
-        qs_span span = {reverb->position, reverb->position + count};
+        qs_frame_span span = {reverb->position, reverb->position + count};
         bool open = qs_ramp_moving(&reverb->input_gate) || !reverb->released;
         bool at_rest = is_at_rest(reverb);
         span_gains gains;

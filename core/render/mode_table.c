@@ -143,10 +143,10 @@ static qs_mode_page *lone_page(qs_mode_table *table, qs_error *error)
 static void add_mode(qs_mode_table *table, qs_mode_page *page, const qs_mode *mode,
                      const qs_mode_output *outputs)
 {
-    qs_pole pole = qs_pole_of(mode->frequency_hz, mode->t60_ms, table->rate_hz);
+    qs_log_pole pole = qs_log_pole_of(mode->frequency_hz, mode->t60_ms, table->rate_hz);
     int group = page->count / QS_MAX_LANES;
     int lane = page->count % QS_MAX_LANES;
-    double complex middle = qs_pole_power(pole, HALF_BLOCK);
+    double complex middle = qs_log_pole_power(pole, HALF_BLOCK);
     page->block_steps[group].re[lane] = creal(middle * middle);
     page->block_steps[group].im[lane] = cimag(middle * middle);
     if (page->curves) {
@@ -154,7 +154,7 @@ static void add_mode(qs_mode_table *table, qs_mode_page *page, const qs_mode *mo
         put(&page->poles[2 * group], lane, (offset + I * pole.decay) / cell_half_width);
         put(&page->poles[2 * group + 1], lane, middle);
     } else {
-        double complex step = qs_pole_power(pole, 1);
+        double complex step = qs_log_pole_power(pole, 1);
         double complex power = 1;
         for (int n = 0; n <= QS_MODE_HOP; n++, power *= step)
             put(&page->poles[group * (QS_MODE_HOP + 1) + n], lane, power);
@@ -179,7 +179,8 @@ static bool is_playable(const qs_mode_table *table, const qs_mode *mode)
 static bool suits_a_cell(const qs_mode_table *table, const qs_mode *mode)
 {
     return is_playable(table, mode) &&
-           qs_pole_of(mode->frequency_hz, mode->t60_ms, table->rate_hz).decay <= most_cell_decay;
+           qs_log_pole_of(mode->frequency_hz, mode->t60_ms, table->rate_hz).decay <=
+               most_cell_decay;
 }
 
 /* Takes in the modes that have been seen, which lie in one cell. */

@@ -34,18 +34,18 @@ static sounding_partial *quietest(const qs_partials *partials)
 static void prepare(sounding_partial *sounding, qs_partial partial, double rate_hz)
 {
     double amplitude = partial.frequency_hz <= rate_hz / 2 ? partial.amplitude : 0;
-    qs_pole pole = qs_pole_of(partial.frequency_hz, partial.t60_ms, rate_hz);
-    double complex step = qs_pole_power(pole, 1);
+    qs_log_pole pole = qs_log_pole_of(partial.frequency_hz, partial.t60_ms, rate_hz);
+    double complex step = qs_log_pole_power(pole, 1);
     double complex power = 1;
     for (int n = 0; n < TABLE_FRAMES; n++, power *= step) {
         sounding->re[n] = qs_audible_float(creal(power));
         sounding->im[n] = qs_audible_float(cimag(power));
     }
-    sounding->table_step = qs_pole_power(pole, TABLE_FRAMES);
+    sounding->table_step = qs_log_pole_power(pole, TABLE_FRAMES);
     double delay_frames = partial.delay_ms * rate_hz / 1000;
     sounding->frames_to_wait = (int)ceil(delay_frames - 1e-3); /* past the rounding of a float */
     double age = fmax(sounding->frames_to_wait - delay_frames, 0);
-    sounding->state = amplitude * cexp(I * partial.phase) * qs_pole_power(pole, age);
+    sounding->state = amplitude * cexp(I * partial.phase) * qs_log_pole_power(pole, age);
     sounding->final_energy = 1e-18 * energy(sounding);
     sounding->frame = 0;
     sounding->given = partial;

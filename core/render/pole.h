@@ -9,15 +9,15 @@
 /* Both per sample. */
 typedef struct {
     double angle, decay;
-} qs_pole;
+} qs_log_pole;
 
-static inline qs_pole qs_pole_of(double frequency_hz, double t60_ms, double rate_hz)
+static inline qs_log_pole qs_log_pole_of(double frequency_hz, double t60_ms, double rate_hz)
 {
-    return (qs_pole){QS_TWO_PI * frequency_hz / rate_hz,
-                     fmin(QS_LN_1000 * 1000 / (t60_ms * rate_hz), 1000)};
+    return (qs_log_pole){QS_TWO_PI * frequency_hz / rate_hz,
+                         fmin(QS_LN_1000 * 1000 / (t60_ms * rate_hz), 1000)};
 }
 
-static inline double complex qs_pole_power(qs_pole pole, double n)
+static inline double complex qs_log_pole_power(qs_log_pole pole, double n)
 {
     return cexp(-pole.decay * n + I * (pole.angle * n));
 }

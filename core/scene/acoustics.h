@@ -3,9 +3,8 @@
 #ifndef QS_SCENE_ACOUSTICS_H
 #define QS_SCENE_ACOUSTICS_H
 
+#include "dsp/curve.h"
 #include "scene/geometry.h"
-
-#define QS_SCENE_MAX_BANDS 32
 
 typedef struct qs_pose {
     qs_vec3 position;
@@ -20,14 +19,14 @@ typedef struct qs_frame {
 
 /* One material at the scene's bands. The energy absorbed is 1 - reflectivity^2. */
 typedef struct qs_surface {
-    double reflectivity[QS_SCENE_MAX_BANDS]; /* of pressure, -1 to 1 */
-    double scattering[QS_SCENE_MAX_BANDS];   /* 0 to 1 */
+    double reflectivity[QS_MAX_BANDS]; /* of pressure, -1 to 1 */
+    double scattering[QS_MAX_BANDS];   /* 0 to 1 */
 } qs_surface;
 
 typedef struct qs_acoustics {
     int band_count;
-    double band_hz[QS_SCENE_MAX_BANDS]; /* rising */
-    double air_db_per_m[QS_SCENE_MAX_BANDS];
+    double band_hz[QS_MAX_BANDS]; /* rising */
+    double air_db_per_m[QS_MAX_BANDS];
     double speed_m_per_s;
     qs_pose source, receiver;
     qs_surface surfaces[QS_MAX_MATERIALS]; /* by qs_wall.material */
@@ -47,8 +46,5 @@ static inline double qs_directivity_gain(double directivity, double cosine)
 {
     return 1 - directivity + directivity * cosine;
 }
-
-/* Values per band read at any frequency: linear over log frequency, level beyond the ends. */
-double qs_bands_interpolate(const double *band_hz, const double *values, int count, double hz);
 
 #endif

@@ -1,8 +1,8 @@
 #include "scene/geometry.h"
 
 #include "base/memory.h"
-#include "scene/crossing.h"
-#include "scene/tidy.h"
+#include "scene/rays/crossing.h"
+#include "scene/repair/repair.h"
 
 const qs_geometry *qs_geometry_retain(const qs_geometry *geometry)
 {

@@ -1,4 +1,4 @@
-/* The shape of a room, tidied: planes, walls, convex pieces and edges.
+/* The shape of a room, repaired: planes, walls, convex pieces and edges.
  *
  * A geometry never changes once made, so any thread that holds a reference may read it, and the
  * pointer identifies the shape for caches. Walls reflect on both sides: which way a normal points
@@ -10,7 +10,7 @@
 
 #include "base/error.h"
 #include "scene/names.h"
-#include "scene/tree.h"
+#include "scene/rays/tree.h"
 #include "scene/vec3.h"
 
 #define QS_PIECE_MAX_CORNERS 16
@@ -78,7 +78,7 @@ typedef struct qs_geometry {
 
     qs_bounds bounds;
     double size_m;      /* the diagonal of the bounds */
-    double tolerance_m; /* features smaller than this were tidied away */
+    double tolerance_m; /* features smaller than this were removed */
     bool watertight;    /* a single shell with exactly two faces at every edge */
     bool closed;        /* it encloses a room, perhaps with small holes */
     double volume_m3;   /* of the room's air; 0 unless closed */

@@ -68,20 +68,20 @@ bool qs_mesh_add_face(qs_mesh *mesh, const int *corners, int count, int material
 
 int qs_mesh_material(qs_mesh *mesh, const char *name, qs_error *error)
 {
-    qs_material_name tidy;
-    if (!qs_material_name_set(&tidy, name, error))
+    qs_material_name repair;
+    if (!qs_material_name_set(&repair, name, error))
         return -1;
     for (int i = 0; i < mesh->material_count; i++)
-        if (qs_material_name_equal(mesh->materials[i].text, tidy.text))
+        if (qs_material_name_equal(mesh->materials[i].text, repair.text))
             return i;
     if (mesh->material_count == QS_MAX_MATERIALS) {
         qs_error_set(error, "too many materials; up to %d are allowed", QS_MAX_MATERIALS);
         return -1;
     }
-    if (!qs_grow(&mesh->materials, &mesh->material_capacity, mesh->material_count + 1, sizeof tidy,
-                 error))
+    if (!qs_grow(&mesh->materials, &mesh->material_capacity, mesh->material_count + 1,
+                 sizeof repair, error))
         return -1;
-    mesh->materials[mesh->material_count] = tidy;
+    mesh->materials[mesh->material_count] = repair;
     return mesh->material_count++;
 }
 

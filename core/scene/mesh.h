@@ -1,4 +1,4 @@
-/* A model as it was given: any polygons, in any state. qs_geometry_from_mesh tidies it. */
+/* A model as it was given: any polygons, in any state. qs_geometry_from_mesh repairs it. */
 #ifndef QS_SCENE_MESH_H
 #define QS_SCENE_MESH_H
 

@@ -1,6 +1,6 @@
 /* Rooms from a floor plan and a height. */
 #include "base/memory.h"
-#include "scene/tidy.h"
+#include "scene/repair/repair.h"
 
 /* A plan is exact but for the single precision of Pd's numbers. */
 #define PLAN_TOLERANCE 1e-6
@@ -97,7 +97,7 @@ const qs_geometry *qs_geometry_polygon(double height_m, const double *xy, int co
     bool ok = add_floor_corners(&mesh, xy, corner_count, error) &&
               check_plan(mesh.vertices, mesh.vertex_count, height_m, error) &&
               extrude(&mesh, height_m, error);
-    const qs_geometry *geometry = ok ? qs_tidy_mesh(&mesh, PLAN_TOLERANCE, NULL, error) : NULL;
+    const qs_geometry *geometry = ok ? qs_repair_mesh(&mesh, PLAN_TOLERANCE, NULL, error) : NULL;
     qs_mesh_clear(&mesh);
     return geometry;
 }

@@ -35,8 +35,8 @@ static bool check_range(const char *what, const double *values, int count, doubl
 
 static bool check_bands(const double *hz, int count, qs_error *error)
 {
-    if (count < 1 || count > QS_SCENE_MAX_BANDS)
-        return qs_fail(error, "%d bands; 1 to %d are allowed", count, QS_SCENE_MAX_BANDS);
+    if (count < 1 || count > QS_MAX_BANDS)
+        return qs_fail(error, "%d bands; 1 to %d are allowed", count, QS_MAX_BANDS);
     if (!check_range("the band", hz, count, LOWEST_BAND_HZ, HIGHEST_BAND_HZ, " Hz", error))
         return false;
     for (int i = 1; i < count; i++)
@@ -141,14 +141,14 @@ bool qs_scene_settings_set_curve(qs_scene_settings *settings, const char *name,
                                  qs_quantity quantity, const qs_curve *curve, qs_error *error)
 {
     static const char *const words[] = {"absorption", "reflectivity", "scattering"};
-    qs_material_name tidy;
-    if (!qs_material_name_set(&tidy, name, error) ||
+    qs_material_name repair;
+    if (!qs_material_name_set(&repair, name, error) ||
         (curve->count > 1 && !check_bands(curve->hz, curve->count, error)) ||
         !check_range(words[quantity], curve->values, curve->count,
                      quantity == QS_REFLECTIVITY ? -1 : 0, 1, "", error))
         return false;
-    bool is_all = qs_material_name_equal(tidy.text, "all");
-    qs_material *material = is_all ? &settings->all : material_for(settings, &tidy, error);
+    bool is_all = qs_material_name_equal(repair.text, "all");
+    qs_material *material = is_all ? &settings->all : material_for(settings, &repair, error);
     if (!material)
         return false;
     *curve_of(material, quantity) = *curve;
@@ -167,11 +167,6 @@ bool qs_scene_settings_set_values(qs_scene_settings *settings, const char *name,
     qs_curve curve;
     return curve_at_bands(settings, values, count, &curve, error) &&
            qs_scene_settings_set_curve(settings, name, quantity, &curve, error);
-}
-
-static double curve_value(const qs_curve *curve, double hz)
-{
-    return qs_bands_interpolate(curve->hz, curve->values, curve->count, hz);
 }
 
 bool qs_scene_settings_material(const qs_scene_settings *settings, const char *name,
@@ -201,10 +196,10 @@ static void resolve_surface(const qs_scene_settings *settings, const char *name,
     qs_material material;
     qs_scene_settings_material(settings, name, &material);
     for (int band = 0; band < settings->band_count; band++) {
-        double loss = curve_value(&material.loss, settings->band_hz[band]);
+        double loss = qs_curve_at(&material.loss, settings->band_hz[band]);
         surface->reflectivity[band] =
             material.loss_quantity == QS_ABSORPTION ? sqrt(fmax(1 - loss, 0)) : loss;
-        surface->scattering[band] = curve_value(&material.scattering, settings->band_hz[band]);
+        surface->scattering[band] = qs_curve_at(&material.scattering, settings->band_hz[band]);
     }
 }
 
@@ -212,7 +207,7 @@ static double air_db_per_m(const qs_scene_settings *settings, double hz)
 {
     if (settings->air_model == QS_AIR_ISO)
         return qs_air_db_per_m(hz, settings->celsius, settings->humidity_percent);
-    return settings->air_model == QS_AIR_GIVEN ? curve_value(&settings->attenuation_db_per_m, hz)
+    return settings->air_model == QS_AIR_GIVEN ? qs_curve_at(&settings->attenuation_db_per_m, hz)
                                                : 0;
 }
 

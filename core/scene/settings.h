@@ -17,12 +17,6 @@
 
 typedef enum qs_quantity { QS_ABSORPTION, QS_REFLECTIVITY, QS_SCATTERING } qs_quantity;
 
-/* Values over rising frequencies. A count of 0 means not set; a single value holds everywhere. */
-typedef struct qs_curve {
-    int count;
-    double hz[QS_SCENE_MAX_BANDS], values[QS_SCENE_MAX_BANDS];
-} qs_curve;
-
 typedef struct qs_material {
     qs_material_name name;
     qs_quantity loss_quantity; /* QS_ABSORPTION or QS_REFLECTIVITY */
@@ -33,7 +27,7 @@ typedef enum qs_air_model { QS_AIR_OFF, QS_AIR_ISO, QS_AIR_GIVEN } qs_air_model;
 
 typedef struct qs_scene_settings {
     int band_count;
-    double band_hz[QS_SCENE_MAX_BANDS];
+    double band_hz[QS_MAX_BANDS];
     qs_air_model air_model;
     double celsius, humidity_percent; /* for QS_AIR_ISO */
     qs_curve attenuation_db_per_m;    /* for QS_AIR_GIVEN */

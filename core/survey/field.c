@@ -140,19 +140,20 @@ static bool add_leg(tracer *t, const ray *r, double length_m, qs_leg_kind kind, 
 {
     qs_field *field = t->field;
     size_t bands = (size_t)t->bands;
-    if (!qs_grow(&field->legs, &field->capacity, field->count + 1, sizeof(qs_leg), t->error) ||
+    if (!qs_grow(&field->legs, &field->capacity, field->count + 1, sizeof(qs_ray_segment),
+                 t->error) ||
         !qs_grow(&field->energies, &field->energies_capacity, (field->count + 1) * bands,
                  sizeof(float), t->error))
         return false;
     memcpy(field->energies + field->count * bands, energy, bands * sizeof(float));
     field->legs[field->count++] =
-        (qs_leg){{(float)r->position.x, (float)r->position.y, (float)r->position.z},
-                 {(float)r->direction.x, (float)r->direction.y, (float)r->direction.z},
-                 (float)length_m,
-                 (float)r->travelled_m,
-                 r->wall,
-                 (uint8_t)kind,
-                 (uint8_t)r->specular_order};
+        (qs_ray_segment){{(float)r->position.x, (float)r->position.y, (float)r->position.z},
+                         {(float)r->direction.x, (float)r->direction.y, (float)r->direction.z},
+                         (float)length_m,
+                         (float)r->travelled_m,
+                         r->wall,
+                         (uint8_t)kind,
+                         (uint8_t)r->specular_order};
     return true;
 }
 

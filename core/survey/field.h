@@ -4,7 +4,7 @@
 
 #include "base/task.h"
 #include "scene/acoustics.h"
-#include "scene/rays.h"
+#include "scene/rays/rays.h"
 #include "survey/scatter.h"
 #include "survey/survey.h"
 
@@ -27,17 +27,17 @@ typedef struct {
     int32_t wall;                /* at its origin */
     uint8_t kind;
     uint8_t order; /* of a mirrored leg, which comes straight after the lower ones of its ray */
-} qs_leg;
+} qs_ray_segment;
 
 typedef struct {
-    qs_leg *legs;
+    qs_ray_segment *legs;
     float *energies; /* per leg and band, without air; the source sends out 4 pi */
     size_t count, capacity, energies_capacity;
     double *sides_m; /* from qs_panel_sides_m, if the paths scatter */
     double step_m;   /* the mean free path; in an open scene, a length of the same kind */
     double reach_m;  /* every ray has been followed this far */
     /* How fast all the rays together were losing energy at the end, as a natural logarithm. */
-    double last_loss_per_m[QS_SCENE_MAX_BANDS];
+    double last_loss_per_m[QS_MAX_BANDS];
     bool died_out; /* nothing is left beyond the reach */
 } qs_field;
 

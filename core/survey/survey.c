@@ -86,7 +86,7 @@ static qs_vec3 widened(const float *v)
 }
 
 /* The length of the leg inside the sphere, and how far along the leg the middle of that is. */
-static double chord_m(const qs_leg *leg, qs_vec3 centre, double radius_m, double *middle_m)
+static double chord_m(const qs_ray_segment *leg, qs_vec3 centre, double radius_m, double *middle_m)
 {
     qs_vec3 to_centre = qs_vec3_sub(centre, widened(leg->origin));
     double along = qs_vec3_dot(to_centre, widened(leg->direction));
@@ -102,12 +102,12 @@ static double chord_m(const qs_leg *leg, qs_vec3 centre, double radius_m, double
 /* A path knows its whole length, and so loses another share to small walls than the rays guessed.
  * This is the difference, as a share of a mirrored leg that ends after `length_m`. */
 static void misjudged_shares(const qs_surveyor *surveyor, const qs_acoustics *acoustics,
-                             const qs_leg *leg, double length_m, double *shares)
+                             const qs_ray_segment *leg, double length_m, double *shares)
 {
     double played[QS_MAX_BANDS];
     for (int band = 0; band < acoustics->band_count; band++)
         shares[band] = played[band] = 1;
-    for (const qs_leg *past = leg + 1 - leg->order; past <= leg; past++) {
+    for (const qs_ray_segment *past = leg + 1 - leg->order; past <= leg; past++) {
         qs_bounce bounce = qs_field_bounce(&surveyor->field, surveyor->geometry, past->wall,
                                            widened(past->direction), past->travelled_m);
         qs_panel_reflect(&bounce, acoustics, shares);
@@ -120,7 +120,7 @@ static void misjudged_shares(const qs_surveyor *surveyor, const qs_acoustics *ac
 
 /* Per band, how much of a leg's energy goes to the tail. */
 static void late_shares(const qs_surveyor *surveyor, const qs_acoustics *acoustics,
-                        const qs_leg *leg, double length_m, double *shares)
+                        const qs_ray_segment *leg, double length_m, double *shares)
 {
     static const double by_kind[] = {
         [QS_LEG_IN_PATHS] = 0, [QS_LEG_LATE] = 1, [QS_LEG_PATH_EXCESS] = -1};
@@ -143,7 +143,7 @@ static void gather(qs_surveyor *surveyor, const qs_rays *rays, const qs_acoustic
     memset(surveyor->all, 0, (size_t)bands * sizeof surveyor->all[0]);
     memset(surveyor->late, 0, (size_t)bands * sizeof surveyor->late[0]);
     for (size_t i = 0; i < field->count; i++) {
-        const qs_leg *leg = &field->legs[i];
+        const qs_ray_segment *leg = &field->legs[i];
         double middle_m = 0;
         double inside_m = chord_m(leg, receiver->position, radius_m, &middle_m);
         double distance_m = leg->travelled_m + middle_m;

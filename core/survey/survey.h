@@ -8,7 +8,7 @@
 #include "base/numbers.h"
 #include "base/task.h"
 #include "scene/acoustics.h"
-#include "scene/rays.h"
+#include "scene/rays/rays.h"
 
 /* A room that hardly absorbs at all is given this decay. */
 #define QS_SURVEY_MAX_T60_MS 100000.0

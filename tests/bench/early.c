@@ -5,7 +5,7 @@
  * prints the number of paths; the least CPU time, in ms, of loading, of a first trace and of a
  * trace after the receiver has moved; and the most memory held, in MB. */
 #include "early/early.h"
-#include "scene/read.h"
+#include "scene/readers/read.h"
 #include "scene/settings.h"
 
 #include <stdio.h>

@@ -2,7 +2,7 @@
  * CPU time in ms of an 8-line network of 1,498 times `scale` samples. With `dense`, the time is
  * that of LAPACK's eigenvalues alone, of the matrix that steps the whole network. */
 #include "base/memory.h"
-#include "late/modes.h"
+#include "late/poles/modes.h"
 
 #include <lapacke.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* Opens a model, and prints the CPU time in ms and the growth of peak memory in MB. */
-#include "scene/read.h"
+#include "scene/readers/read.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -30,7 +30,7 @@ static void check_geometry(const qs_geometry *geometry)
 
 /* Measuring a model costs thousands of rays however small it is, and would take nearly all of the
  * fuzzer's time, so only a share of the models is tidied. */
-static bool is_worth_tidying(qs_bytes bytes)
+static bool is_worth_repair(qs_bytes bytes)
 {
     unsigned sum = 0;
     for (size_t i = 0; i < bytes.size; i++)
@@ -45,7 +45,7 @@ int fuzz_model(bool (*read)(qs_reading *reading, qs_bytes bytes), qs_bytes bytes
     const qs_geometry *geometry = NULL;
     if (!read(&reading, bytes)) {
         REQUIRE(error.text[0]);
-    } else if (is_worth_tidying(bytes)) {
+    } else if (is_worth_repair(bytes)) {
         geometry = qs_geometry_from_mesh(&reading.mesh, NULL, &error);
         REQUIRE(geometry || error.text[0]);
     }

@@ -2,7 +2,7 @@
 #ifndef QS_FUZZ_CHECK_H
 #define QS_FUZZ_CHECK_H
 
-#include "scene/read.h"
+#include "scene/readers/read.h"
 
 #include <stdint.h>
 #include <stdlib.h>

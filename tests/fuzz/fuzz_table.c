@@ -1,5 +1,5 @@
 #include "check.h"
-#include "scene/table.h"
+#include "scene/tables/table.h"
 
 /* Whatever table is read can also be applied. */
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

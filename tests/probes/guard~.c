@@ -71,8 +71,8 @@ static void *guard_new(t_floatarg role)
 {
     t_guard *x = (t_guard *)pd_new(guard_class);
     x->role = (int)role;
-    outlet_new(&x->pd, &s_signal);
-    x->count = outlet_new(&x->pd, &s_float);
+    outlet_new(&x->pd, gensym("signal"));
+    x->count = outlet_new(&x->pd, gensym("float"));
     return x;
 }
 

@@ -14,7 +14,7 @@ static void heap_bang(t_object *x)
 static void *heap_new(void)
 {
     t_object *x = (t_object *)pd_new(heap_class);
-    outlet_new(x, &s_float);
+    outlet_new(x, gensym("float"));
     return x;
 }
 

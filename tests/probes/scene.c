@@ -1,7 +1,7 @@
 /* [scene]: the scene's messages alone. `bang` sends what a job would see: `shape <walls> <volume>
  * <area>`, `medium <speed> <dB/m per band>`, `poses <source> <receiver>`, and for each material
  * `surface <name> <reflectivity per band> <scattering per band>`. */
-#include "common/scene_messages.h"
+#include "common/scene/messages.h"
 
 typedef struct {
     qs_object object;

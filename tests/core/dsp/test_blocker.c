@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "dsp/blocker.h"
 
-enum { RATE = 48000, FRAMES = 3 * RATE, CHUNK = QS_BLOCKER_CHUNK };
+enum { RATE = 48000, FRAMES = 3 * RATE, CHUNK = QS_CHUNK };
 
 static float whole[FRAMES], parts[FRAMES];
 
@@ -17,7 +17,7 @@ static void play(float *samples, double hz, float weight, int longest, qs_simd_l
     for (int at = 0; at < FRAMES; at += CHUNK)
         for (int from = 0; from < CHUNK; from += longest)
             run(&blocker, qs_blocker_leak(12, RATE), weight, NULL, samples + at,
-                (qs_span){from, QS_MIN(from + longest, CHUNK)});
+                (qs_frame_span){from, QS_MIN(from + longest, CHUNK)});
 }
 
 TEST(it_is_a_one_pole_high_pass)

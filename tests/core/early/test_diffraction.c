@@ -1,6 +1,6 @@
 #include "rooms.h"
 
-#include "early/utd.h"
+#include "early/diffraction/utd.h"
 #include "support/testing.h"
 
 #include <complex.h>

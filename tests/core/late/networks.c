@@ -1,6 +1,6 @@
 #include "networks.h"
 
-#include "late/stability.h"
+#include "late/network/stability.h"
 
 qs_network_settings settings;
 qs_network network;

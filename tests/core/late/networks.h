@@ -3,7 +3,7 @@
 #define QS_TESTS_NETWORKS_H
 
 #include "base/memory.h"
-#include "late/network.h"
+#include "late/network/network.h"
 #include "support/testing.h"
 
 #define NUMBERS(...) (const double[]){__VA_ARGS__}, (int)QS_COUNT(((const double[]){__VA_ARGS__}))

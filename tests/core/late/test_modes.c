@@ -1,8 +1,8 @@
 #include "base/random.h"
-#include "late/loop.h"
-#include "late/modes.h"
-#include "late/repulsion.h"
-#include "late/stability.h"
+#include "late/network/resolvent.h"
+#include "late/network/stability.h"
+#include "late/poles/modes.h"
+#include "late/poles/repulsion.h"
 
 #include "networks.h"
 

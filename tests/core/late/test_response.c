@@ -1,5 +1,5 @@
-#include "late/loop.h"
-#include "late/table.h"
+#include "late/network/resolvent.h"
+#include "late/network/table.h"
 
 #include "networks.h"
 
@@ -44,7 +44,7 @@ TEST(every_kernel_inverts_as_lapack_does)
     SET(samples, 3, 50, 7, 11, 130, 17, 19);
     assert_true(qs_network_set_mix(&settings, QS_MIX_RANDOM, 3, NULL));
     build(48000);
-    qs_loop *loop = qs_loop_new(&network, NULL);
+    qs_resolvent *loop = qs_resolvent_new(&network, NULL);
     assert_non_null(loop);
     double complex inverse[49];
     lapack_int pivots[7];
@@ -56,8 +56,8 @@ TEST(every_kernel_inverts_as_lapack_does)
     assert_int_equal(LAPACKE_zgetrf(LAPACK_ROW_MAJOR, 7, 7, inverse, 7, pivots), 0);
     assert_int_equal(LAPACKE_zgetri(LAPACK_ROW_MAJOR, 7, inverse, 7, pivots), 0);
     for (qs_simd_level level = 0; level <= qs_simd_best(); level++) {
-        loop->invert = QS_SIMD_PICK(qs_loop_invert, level);
-        qs_loop_at(loop, z);
+        loop->invert = QS_SIMD_PICK(qs_resolvent_invert, level);
+        qs_resolvent_at(loop, z);
         for (int k = 0; k < 49; k++)
             assert_between(cabs(loop->resolvent[k] - inverse[k]), 0, 1e-12);
     }

@@ -1,7 +1,7 @@
 #include "base/random.h"
-#include "late/loss_filters.h"
-#include "late/tail.h"
-#include "late/trim.h"
+#include "late/tail/calibration.h"
+#include "late/tail/loss_filters.h"
+#include "late/tail/tail.h"
 
 #include "networks.h"
 
@@ -273,7 +273,7 @@ TEST(a_trim_survives_failed_allocations_and_any_rate)
         for (long successes = 0; !trimmed; successes++) {
             assert_near(network.trims[1], 1, 0);
             fail_allocation_after(successes);
-            trimmed = qs_network_trim(&network, NULL);
+            trimmed = qs_tail_calibrate(&network, NULL);
         }
         fail_allocation_after(-1);
         assert_true(network.trims[1] != 1 && network.trims[6] == 1);

@@ -85,7 +85,7 @@ void add_turned_box(qs_mesh *mesh, qs_vec3 corner, qs_vec3 size, double yaw_rad,
     }
 }
 
-const qs_geometry *tidy(qs_mesh *mesh)
+const qs_geometry *repair(qs_mesh *mesh)
 {
     const qs_geometry *geometry = qs_geometry_from_mesh(mesh, NULL, NULL);
     qs_mesh_clear(mesh);

@@ -34,7 +34,7 @@ void add_turned_box(qs_mesh *mesh, qs_vec3 corner, qs_vec3 size, double yaw_rad,
 void add_quad(qs_mesh *mesh, const qs_vec3 corners[4]);
 
 /* Clears the mesh. */
-const qs_geometry *tidy(qs_mesh *mesh);
+const qs_geometry *repair(qs_mesh *mesh);
 
 typedef struct {
     double hz;

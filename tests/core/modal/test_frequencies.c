@@ -73,7 +73,7 @@ TEST(a_box_askew_to_the_grid_keeps_its_modes_volume_and_area)
     for (int i = 0; i < 2; i++) {
         qs_mesh mesh = {0};
         add_turned_box(&mesh, (qs_vec3){100, -3, 2}, size, turns[i][0], turns[i][1]);
-        test_room *room = room_new(tidy(&mesh), 200);
+        test_room *room = room_new(repair(&mesh), 200);
         assert_box_modes(room, size, 0.01);
         assert_near(room->solution->grid.area_m2, 142, 1.5);
         assert_near(room->solution->grid.volume_m3, 105, 1.5);
@@ -87,7 +87,7 @@ TEST(a_hole_does_not_let_the_outside_in)
     add_turned_box(&mesh, (qs_vec3){0}, (qs_vec3){7, 5, 3}, 0.5, 0);
     qs_vec3 *corner = &mesh.vertices[mesh.vertex_count - 2];
     corner->z -= 0.3;
-    test_room *room = room_new(tidy(&mesh), 100);
+    test_room *room = room_new(repair(&mesh), 100);
     assert_false(room->geometry->watertight);
     assert_box_modes(room, (qs_vec3){7, 5, 3}, 0.01);
     room_free(room);
@@ -99,7 +99,7 @@ TEST(a_wall_without_thickness_stops_sound)
     qs_mesh mesh = {0};
     add_turned_box(&mesh, (qs_vec3){0}, (qs_vec3){6, 0.6, 0.3}, 0, 0);
     add_quad(&mesh, (qs_vec3[]){{0, 0.3, 0}, {5.7, 0.3, 0}, {5.7, 0.3, 0.3}, {0, 0.3, 0.3}});
-    test_room *room = room_new(tidy(&mesh), 50);
+    test_room *room = room_new(repair(&mesh), 50);
     room->settings.spacing_m = 0.09;
     const qs_mode *modes = room_listen(room);
     assert_near(modes[0].frequency_hz, 343 / (2 * 11.8), 0.3);

@@ -59,7 +59,7 @@ TEST(slanted_walls_absorb_no_more_than_straight_ones)
     for (int turned = 0; turned < 2; turned++) {
         qs_mesh mesh = {0};
         add_turned_box(&mesh, (qs_vec3){0}, hall_size, 0.7 * turned, 0.4 * turned);
-        test_room *room = room_new(tidy(&mesh), 72);
+        test_room *room = room_new(repair(&mesh), 72);
         room_impede(room, "all", 50, 0);
         const qs_mode *modes = room_listen(room);
         const box_mode *exact = box_modes(hall_size);
@@ -82,7 +82,7 @@ TEST(levels_hold_up_to_a_slanted_wall)
     double yaw = 0.7;
     qs_mesh mesh = {0};
     add_turned_box(&mesh, (qs_vec3){0}, hall_size, yaw, 0);
-    test_room *room = room_new(tidy(&mesh), 72);
+    test_room *room = room_new(repair(&mesh), 72);
     const box_mode *exact = box_modes(hall_size);
     qs_vec3 along = {cos(yaw), sin(yaw), 0}, across = {-sin(yaw), cos(yaw), 0};
     room->scene.source.position = qs_vec3_step(qs_vec3_scale(along, 1.1), across, 1.0);
@@ -128,7 +128,7 @@ TEST(absorption_gives_the_diffuse_decay_on_average_and_air_adds_its_own)
 {
     qs_mesh mesh = {0};
     add_turned_box(&mesh, (qs_vec3){0}, hall_size, 0.7, 0.4);
-    test_room *room = room_new(tidy(&mesh), 0);
+    test_room *room = room_new(repair(&mesh), 0);
     const qs_mode *modes = room_listen(room);
     double mean = 0, eyring = -343 * 142 * log(0.9) / (8 * 105), lowest = decay_per_s(modes);
     for (size_t i = 0; i < room->set.count; i++)

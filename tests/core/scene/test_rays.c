@@ -1,6 +1,6 @@
 /* Both kinds of ray query, against trying every triangle of the untidied mesh. */
 #include "models.h"
-#include "scene/rays.h"
+#include "scene/rays/rays.h"
 
 /* Moeller and Trumbore's intersection. */
 static double nearest_triangle(const qs_mesh *mesh, qs_vec3 origin, qs_vec3 direction)

@@ -1,7 +1,7 @@
 /* Model files as programs and people write them, whole and broken. */
 #include "base/memory.h"
 #include "models.h"
-#include "scene/read.h"
+#include "scene/readers/read.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Tables of materials as spreadsheets and people save them. */
 #include "base/memory.h"
-#include "scene/table.h"
+#include "scene/tables/table.h"
 #include "support/testing.h"
 
 #include <string.h>

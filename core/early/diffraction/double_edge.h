@@ -1,0 +1,36 @@
+/* Sound that bends round one edge, runs across a face and bends round another: over a thick
+ * barrier, or round a pillar or the end of a wall. */
+#ifndef QS_EARLY_DIFFRACTION_DOUBLE_EDGE_H
+#define QS_EARLY_DIFFRACTION_DOUBLE_EDGE_H
+
+#include "early/diffraction/edge_path.h"
+
+/* A convex edge, as a border of one of its two faces. */
+typedef struct {
+    int wall, edge;
+    double face_rad;        /* the face's angle round the edge */
+    qs_vec3 inward, normal; /* from the edge into the face; from the face into the air */
+} qs_face_edge;
+
+/* `side` picks one of the edge's walls. */
+qs_face_edge qs_face_edge_of(const qs_geometry *geometry, int index, int side);
+
+/* The shortest way between two images over two face edges of one face. Each image is turned about
+ * its edge into the face's plane, where the way is then straight. */
+typedef struct {
+    double length_m;
+    double along_m[2]; /* where it meets each edge */
+    double leg_m[2];   /* from each image to its edge */
+    double far_m[2];   /* from each edge's line to the other, turned image */
+} qs_double_edge;
+
+/* False if that way does not cross the first edge's line and then the second's. */
+bool qs_double_edge_between(const qs_geometry *geometry, const qs_face_edge *const face_edges[2],
+                            const qs_edge_image ends[2], qs_double_edge *way);
+
+/* Adds the path if it exists. It must meet both edges between their ends. */
+bool qs_double_edge_add(const qs_diffraction_search *diffraction,
+                        const qs_face_edge *const face_edges[2], const qs_edge_image ends[2],
+                        const qs_double_edge *way, qs_error *error);
+
+#endif
