@@ -65,7 +65,9 @@ qs.ldflags := $(sanitizers) -pthread \
   -Wl$(comma)--gc-sections$(comma)--as-needed)
 LAPACK_LIBS ?= -llapacke -llapack -lblas
 GSL_LIBS ?= -lgsl -lgslcblas
-qs.ldlibs := $(if $(filter 0,$(EMBREE)),,-lembree$(EMBREE)) $(LAPACK_LIBS) $(GSL_LIBS) -lm
+MYSOFA_LIBS ?= -lmysofa
+qs.ldlibs := $(if $(filter 0,$(EMBREE)),,-lembree$(EMBREE)) $(LAPACK_LIBS) $(GSL_LIBS) \
+  $(MYSOFA_LIBS) -lm
 
 # Sources that are left out without Embree.
 needs.embree := core/scene/rays/rays% core/early/% core/survey/% externals/sphearly% \
