@@ -49,7 +49,7 @@ void qs_mode_set_sort(qs_mode_set *set)
         qsort(set->modes, set->count, sizeof *set->modes, by_frequency);
 }
 
-void qs_mode_set_clear(qs_mode_set *set)
+void qs_mode_set_free(qs_mode_set *set)
 {
     qs_free(set->modes);
     qs_free(set->outputs);

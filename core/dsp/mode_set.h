@@ -44,7 +44,7 @@ bool qs_mode_set_add(qs_mode_set *set, double frequency_hz, double t60_ms,
 void qs_mode_set_sort(qs_mode_set *set);
 
 /* Frees what the set holds and leaves it zeroed. */
-void qs_mode_set_clear(qs_mode_set *set);
+void qs_mode_set_free(qs_mode_set *set);
 
 static inline const qs_mode_output *qs_mode_outputs(const qs_mode_set *set, const qs_mode *mode)
 {

@@ -60,14 +60,14 @@ bool qs_path_set_copy(qs_path_set *to, const qs_path_set *from, qs_error *error)
         const qs_path *path = &from->paths[i];
         if (!qs_path_set_add(to, path, qs_path_gains(from, path), qs_path_chain(from, path),
                              error)) {
-            qs_path_set_clear(to);
+            qs_path_set_free(to);
             return false;
         }
     }
     return true;
 }
 
-void qs_path_set_clear(qs_path_set *set)
+void qs_path_set_free(qs_path_set *set)
 {
     qs_free(set->paths);
     qs_free(set->gains);

@@ -44,7 +44,7 @@ void qs_path_set_sort(qs_path_set *set);
 bool qs_path_set_copy(qs_path_set *to, const qs_path_set *from, qs_error *error);
 
 /* Frees what the set holds and leaves it zeroed. */
-void qs_path_set_clear(qs_path_set *set);
+void qs_path_set_free(qs_path_set *set);
 
 static inline const double *qs_path_gains(const qs_path_set *set, const qs_path *path)
 {

@@ -212,7 +212,7 @@ static bool grow(grower *g, qs_task *task, qs_error *error)
     return !g->edges || qs_edge_finder_finish(g->edges, error);
 }
 
-static void grower_clear(grower *g)
+static void grower_free(grower *g)
 {
     qs_view_free(g->view);
     qs_edge_finder_free(g->edges);
@@ -241,19 +241,19 @@ bool qs_beam_tree_update(qs_beam_tree *tree, const qs_geometry *geometry,
 {
     if (answers(tree, geometry, request))
         return true;
-    qs_beam_tree_clear(tree);
+    qs_beam_tree_free(tree);
     tree->request = *request;
     grower g = {.tree = tree, .geometry = geometry};
     bool grown = grow(&g, task, error);
-    grower_clear(&g);
+    grower_free(&g);
     if (grown)
         tree->geometry = qs_geometry_retain(geometry);
     else
-        qs_beam_tree_clear(tree);
+        qs_beam_tree_free(tree);
     return grown;
 }
 
-void qs_beam_tree_clear(qs_beam_tree *tree)
+void qs_beam_tree_free(qs_beam_tree *tree)
 {
     qs_geometry_release(tree->geometry);
     qs_free(tree->beams);

@@ -46,7 +46,7 @@ typedef struct {
 /* Traces the tree anew, unless it already answers the request. */
 bool qs_beam_tree_update(qs_beam_tree *tree, const qs_geometry *geometry,
                          const qs_beam_request *request, qs_task *task, qs_error *error);
-void qs_beam_tree_clear(qs_beam_tree *tree);
+void qs_beam_tree_free(qs_beam_tree *tree);
 
 void qs_beam_chain(const qs_beam_tree *tree, size_t beam, int order, qs_chain *chain);
 

@@ -41,7 +41,7 @@ bool qs_collector_finish(qs_collector *collector, qs_error *error)
     qs_path_set kept = {0};
     if (!qs_path_set_copy(&kept, set, error))
         return false;
-    qs_path_set_clear(set);
+    qs_path_set_free(set);
     *set = kept;
     return qs_collector_reserve(collector, 0, 0, error);
 }

@@ -52,9 +52,9 @@ static void forget_room(qs_early *early)
 {
     qs_rays_free(early->rays);
     early->rays = NULL;
-    qs_beam_tree_clear(&early->specular);
-    qs_beam_tree_clear(&early->from_source);
-    qs_beam_tree_clear(&early->from_receiver);
+    qs_beam_tree_free(&early->specular);
+    qs_beam_tree_free(&early->from_source);
+    qs_beam_tree_free(&early->from_receiver);
 }
 
 void qs_early_free(qs_early *early)
@@ -122,7 +122,7 @@ static bool search_beams(trace *t, const qs_search *search)
     qs_beam_tree *tree = shared ? &t->early->from_source : &t->early->specular;
     qs_beam_request request = {search->source, search->order, .plan_only = search->plan_only};
     if (shared)
-        qs_beam_tree_clear(&t->early->specular);
+        qs_beam_tree_free(&t->early->specular);
     if (shared ? !update_edge_tree(t, tree, t->source)
                : !qs_beam_tree_update(tree, t->geometry, &request, t->task, t->error))
         return false;
@@ -203,8 +203,8 @@ bool qs_early_trace(qs_early *early, const qs_geometry *geometry, const qs_acous
     if (!qs_early_rays(early, geometry, error) || (settings->diffraction && !choose_edges(&t)))
         return false;
     if (!t.edges) {
-        qs_beam_tree_clear(&early->from_source);
-        qs_beam_tree_clear(&early->from_receiver);
+        qs_beam_tree_free(&early->from_source);
+        qs_beam_tree_free(&early->from_receiver);
     }
     qs_collector_start(&t.collector, geometry, acoustics, (size_t)settings->cap, paths);
     qs_task_stage(task, 0, t.edges ? 0.3 : 1);

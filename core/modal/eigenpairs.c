@@ -31,7 +31,7 @@ void qs_eigenpairs_keep_lowest(qs_eigenpairs *list, size_t count)
         qs_free(list->pairs[--list->count].vector);
 }
 
-void qs_eigenpairs_clear(qs_eigenpairs *list)
+void qs_eigenpairs_free(qs_eigenpairs *list)
 {
     qs_eigenpairs_keep_lowest(list, 0);
     qs_free(list->pairs);

@@ -40,6 +40,6 @@ qs_eigenpair *qs_eigenpairs_add(qs_eigenpairs *list, int rows, qs_error *error);
 /* Sorts, and keeps the lowest `count`. */
 void qs_eigenpairs_keep_lowest(qs_eigenpairs *list, size_t count);
 
-void qs_eigenpairs_clear(qs_eigenpairs *list);
+void qs_eigenpairs_free(qs_eigenpairs *list);
 
 #endif

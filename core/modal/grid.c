@@ -133,11 +133,11 @@ bool qs_grid_build(qs_grid *grid, const qs_geometry *geometry, double spacing_m,
            qs_lattice_crossings(lattice, geometry, add_wall, &b, task, error);
 }
 
-void qs_grid_clear(qs_grid *grid)
+void qs_grid_free(qs_grid *grid)
 {
     qs_geometry_release(grid->geometry);
-    qs_lattice_clear(&grid->lattice);
-    qs_operator_clear(&grid->op);
+    qs_lattice_free(&grid->lattice);
+    qs_operator_free(&grid->op);
     qs_free(grid->cell_of_part);
     qs_free(grid->cells);
     qs_free(grid->patches);

@@ -37,7 +37,7 @@ typedef struct {
 /* Fills a zeroed grid, which must be cleared even on failure. The geometry must be closed. */
 bool qs_grid_build(qs_grid *grid, const qs_geometry *geometry, double spacing_m, qs_task *task,
                    qs_error *error);
-void qs_grid_clear(qs_grid *grid);
+void qs_grid_free(qs_grid *grid);
 
 static inline double qs_grid_pressure(const qs_grid *grid, const float *vector, int cell)
 {

@@ -189,7 +189,7 @@ bool qs_lattice_build(qs_lattice *lattice, const qs_geometry *geometry, double s
     return true;
 }
 
-void qs_lattice_clear(qs_lattice *lattice)
+void qs_lattice_free(qs_lattice *lattice)
 {
     qs_free(lattice->boxes);
     qs_free(lattice->parts);

@@ -38,7 +38,7 @@ double qs_lattice_size(const qs_geometry *geometry, double spacing_m);
 /* Fills a zeroed lattice, which must be cleared even on failure. */
 bool qs_lattice_build(qs_lattice *lattice, const qs_geometry *geometry, double spacing_m,
                       qs_task *task, qs_error *error);
-void qs_lattice_clear(qs_lattice *lattice);
+void qs_lattice_free(qs_lattice *lattice);
 
 /* -1 beyond the lattice. */
 int qs_lattice_part_at(const qs_lattice *lattice, const int voxel[3]);

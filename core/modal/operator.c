@@ -16,7 +16,7 @@ bool qs_operator_init(qs_operator *op, int size, qs_error *error)
     return true;
 }
 
-void qs_operator_clear(qs_operator *op)
+void qs_operator_free(qs_operator *op)
 {
     qs_free(op->rows);
     qs_free(op->extras);

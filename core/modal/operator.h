@@ -32,7 +32,7 @@ typedef struct {
 
 /* Starts with every side closed. */
 bool qs_operator_init(qs_operator *op, int size, qs_error *error);
-void qs_operator_clear(qs_operator *op);
+void qs_operator_free(qs_operator *op);
 
 /* Opens or widens a side of one row; the caller does the same from the other cell. The strongest
  * coupling of a side becomes its neighbour. */

@@ -153,8 +153,8 @@ void qs_modal_solution_free(qs_modal_solution *solution)
 {
     if (!solution)
         return;
-    qs_grid_clear(&solution->grid);
-    qs_eigenpairs_clear(&solution->eigenpairs);
+    qs_grid_free(&solution->grid);
+    qs_eigenpairs_free(&solution->eigenpairs);
     qs_free(solution->modes);
     qs_free(solution->contacts);
     qs_free(solution);

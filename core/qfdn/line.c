@@ -49,7 +49,7 @@ bool qs_qfdn_line_reserve(qs_qfdn_line *line, int frames, int taper, qs_qfdn_lin
     return true;
 }
 
-void qs_qfdn_line_release(qs_qfdn_line *line)
+void qs_qfdn_line_free(qs_qfdn_line *line)
 {
     qs_free(line->values);
     *line = (qs_qfdn_line){0};

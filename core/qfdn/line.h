@@ -20,7 +20,7 @@ typedef struct {
 bool qs_qfdn_line_reserve(qs_qfdn_line *line, int frames, int taper, qs_qfdn_line *spare,
                           qs_error *error);
 
-void qs_qfdn_line_release(qs_qfdn_line *line);
+void qs_qfdn_line_free(qs_qfdn_line *line);
 void qs_qfdn_line_clear(qs_qfdn_line *line);
 
 /* Up to QS_QFDN_LINE_SPAN values. */

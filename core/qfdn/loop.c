@@ -18,11 +18,11 @@ bool qs_qfdn_loop_init(qs_qfdn_loop *loop, const qs_qfdn_settings *settings,
     return loop->cells != NULL;
 }
 
-void qs_qfdn_loop_release(qs_qfdn_loop *loop)
+void qs_qfdn_loop_free(qs_qfdn_loop *loop)
 {
     qs_free(loop->cells);
     for (int cell = 0; cell < QS_QFDN_MAX_LINE_CELLS; cell++)
-        qs_qfdn_line_release(&loop->lines[cell]);
+        qs_qfdn_line_free(&loop->lines[cell]);
 }
 
 void qs_qfdn_loop_clear(qs_qfdn_loop *loop)

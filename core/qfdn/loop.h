@@ -43,7 +43,7 @@ struct qs_qfdn_loop {
 /* Lines start with no room; reserve it. Release the loop even if this fails. */
 bool qs_qfdn_loop_init(qs_qfdn_loop *loop, const qs_qfdn_settings *settings,
                        qs_qfdn_working *working, qs_error *error);
-void qs_qfdn_loop_release(qs_qfdn_loop *loop);
+void qs_qfdn_loop_free(qs_qfdn_loop *loop);
 void qs_qfdn_loop_clear(qs_qfdn_loop *loop);
 
 /* Sets the tuning's `rest_after`, by the same arithmetic that its passes use. */

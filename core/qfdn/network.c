@@ -59,8 +59,8 @@ void qs_qfdn_network_free(qs_qfdn_network *network)
 {
     if (!network)
         return;
-    qs_qfdn_loop_release(&network->loop);
-    qs_qfdn_loop_release(&network->calibration.loop);
+    qs_qfdn_loop_free(&network->loop);
+    qs_qfdn_loop_free(&network->calibration.loop);
     qs_free(network);
 }
 

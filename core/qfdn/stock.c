@@ -30,8 +30,8 @@ bool qs_qfdn_stock_fill(qs_qfdn_stock *stock, const qs_qfdn_settings *settings, 
     return true;
 }
 
-void qs_qfdn_stock_release(qs_qfdn_stock *stock)
+void qs_qfdn_stock_free(qs_qfdn_stock *stock)
 {
     for (int cell = 0; cell < QS_QFDN_MAX_LINE_CELLS; cell++)
-        qs_qfdn_line_release(&stock->lines[cell]);
+        qs_qfdn_line_free(&stock->lines[cell]);
 }

@@ -21,6 +21,6 @@ int qs_qfdn_taper_frames(double rate_hz);
 /* Release the stock afterwards, even if this fails. */
 bool qs_qfdn_stock_fill(qs_qfdn_stock *stock, const qs_qfdn_settings *settings, double rate_hz,
                         qs_error *error);
-void qs_qfdn_stock_release(qs_qfdn_stock *stock);
+void qs_qfdn_stock_free(qs_qfdn_stock *stock);
 
 #endif

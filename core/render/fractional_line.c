@@ -49,7 +49,7 @@ void qs_fractional_line_init(qs_fractional_line *line, qs_simd_level level)
     design_taps(line->taps);
 }
 
-void qs_fractional_line_release(qs_fractional_line *line)
+void qs_fractional_line_free(qs_fractional_line *line)
 {
     qs_free(line->rings);
 }

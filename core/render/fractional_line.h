@@ -44,7 +44,7 @@ struct qs_fractional_line {
 
 /* Starts an empty line; reserve room before writing. */
 void qs_fractional_line_init(qs_fractional_line *line, qs_simd_level level);
-void qs_fractional_line_release(qs_fractional_line *line);
+void qs_fractional_line_free(qs_fractional_line *line);
 
 /* Makes room for delays up to `longest` samples, keeping what the line holds. */
 bool qs_fractional_line_reserve(qs_fractional_line *line, double longest, qs_error *error);

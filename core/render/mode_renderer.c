@@ -96,7 +96,7 @@ void qs_mode_renderer_free(qs_mode_renderer *renderer)
         return;
     drop_fades(renderer, 0);
     qs_mode_bank_free(renderer->bank);
-    qs_partials_clear(&renderer->partials);
+    qs_partials_free(&renderer->partials);
     qs_free(renderer);
 }
 
@@ -205,7 +205,7 @@ void qs_mode_renderer_take_unheard(qs_mode_renderer *renderer, qs_mode_renderer 
     if (from->has_run)
         return;
     qs_mode_renderer_strike(renderer, from->strength_struck);
-    qs_partials_clear(&renderer->partials);
+    qs_partials_free(&renderer->partials);
     renderer->partials = from->partials;
     from->partials = (qs_partials){0};
     qs_partials_change_rate(&renderer->partials, renderer->rate_hz);
@@ -217,7 +217,7 @@ void qs_mode_renderer_clear(qs_mode_renderer *renderer)
     drop_fades(renderer, 0);
     if (renderer->bank)
         qs_mode_bank_clear(renderer->bank);
-    qs_partials_clear(&renderer->partials);
+    qs_partials_free(&renderer->partials);
 }
 
 static void add_scaled(float *restrict sum, const float *signal, const float *gains, int frames)

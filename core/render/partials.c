@@ -103,7 +103,7 @@ void qs_partials_run(qs_partials *partials, float *const *outputs, int frames)
     }
 }
 
-void qs_partials_clear(qs_partials *partials)
+void qs_partials_free(qs_partials *partials)
 {
     qs_free(partials->sounding);
     *partials = (qs_partials){0};

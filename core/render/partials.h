@@ -33,6 +33,6 @@ void qs_partials_change_rate(qs_partials *partials, double rate_hz);
 void qs_partials_run(qs_partials *partials, float *const *outputs, int frames);
 
 /* Frees what it holds and leaves it empty. */
-void qs_partials_clear(qs_partials *partials);
+void qs_partials_free(qs_partials *partials);
 
 #endif

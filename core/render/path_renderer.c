@@ -74,7 +74,7 @@ void qs_path_renderer_free(qs_path_renderer *renderer)
         return;
     for (int i = 0; i < renderer->voices_count; i++)
         qs_path_voices_free(renderer->voices[i]);
-    qs_fractional_line_release(&renderer->line);
+    qs_fractional_line_free(&renderer->line);
     qs_free(renderer);
 }
 

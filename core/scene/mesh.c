@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-void qs_mesh_clear(qs_mesh *mesh)
+void qs_mesh_free(qs_mesh *mesh)
 {
     qs_free(mesh->vertices);
     qs_free(mesh->faces);
@@ -28,7 +28,7 @@ bool qs_mesh_copy(qs_mesh *copy, const qs_mesh *mesh, qs_error *error)
         qs_duplicate(mesh->materials, mesh->material_count, sizeof(qs_material_name), error);
     if (copy->vertices && copy->faces && copy->indices && copy->materials)
         return true;
-    qs_mesh_clear(copy);
+    qs_mesh_free(copy);
     return false;
 }
 

@@ -32,7 +32,7 @@ typedef struct {
 } qs_mesh;
 
 /* Frees everything, leaving an empty mesh. */
-void qs_mesh_clear(qs_mesh *mesh);
+void qs_mesh_free(qs_mesh *mesh);
 
 /* Into an empty mesh, which is left empty on failure. */
 bool qs_mesh_copy(qs_mesh *copy, const qs_mesh *mesh, qs_error *error);

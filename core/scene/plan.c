@@ -98,7 +98,7 @@ const qs_geometry *qs_geometry_polygon(double height_m, const double *xy, int co
               check_plan(mesh.vertices, mesh.vertex_count, height_m, error) &&
               extrude(&mesh, height_m, error);
     const qs_geometry *geometry = ok ? qs_repair_mesh(&mesh, PLAN_TOLERANCE, NULL, error) : NULL;
-    qs_mesh_clear(&mesh);
+    qs_mesh_free(&mesh);
     return geometry;
 }
 

@@ -330,7 +330,7 @@ bool qs_field_trace(qs_field *field, const qs_rays *rays, const qs_acoustics *ac
     return traced;
 }
 
-void qs_field_clear(qs_field *field)
+void qs_field_free(qs_field *field)
 {
     qs_free(field->legs);
     qs_free(field->energies);

@@ -44,7 +44,7 @@ typedef struct {
 /* Replaces the field's contents, reusing its memory. A zeroed field is empty. */
 bool qs_field_trace(qs_field *field, const qs_rays *rays, const qs_acoustics *acoustics,
                     qs_survey_paths paths, qs_task *task, qs_error *error);
-void qs_field_clear(qs_field *field);
+void qs_field_free(qs_field *field);
 
 /* A ray does not know where it will end, so it takes the rest of its way as one mean free path. */
 qs_bounce qs_field_bounce(const qs_field *field, const qs_geometry *geometry, int wall,

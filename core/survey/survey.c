@@ -34,7 +34,7 @@ void qs_surveyor_free(qs_surveyor *surveyor)
 {
     if (!surveyor)
         return;
-    qs_field_clear(&surveyor->field);
+    qs_field_free(&surveyor->field);
     qs_geometry_release(surveyor->geometry);
     qs_free(surveyor);
 }

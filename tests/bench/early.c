@@ -70,7 +70,7 @@ int main(int argc, char **argv)
             count = moved ? count : paths.count;
             acoustics.receiver.position.x += 0.1;
         }
-        qs_path_set_clear(&paths);
+        qs_path_set_free(&paths);
         qs_early_free(early);
     }
     qs_geometry_release(geometry);

@@ -44,7 +44,7 @@ static bool solve(const qs_network *network)
     qs_mode_set set = {0};
     qs_pole_count count;
     bool solved = qs_network_modes(network, (qs_mode_range){0, INFINITY}, &set, &count, NULL, NULL);
-    qs_mode_set_clear(&set);
+    qs_mode_set_free(&set);
     return solved && count.found == network->order;
 }
 

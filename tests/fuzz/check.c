@@ -52,6 +52,6 @@ int fuzz_model(bool (*read)(qs_reading *reading, qs_bytes bytes), qs_bytes bytes
     if (geometry)
         check_geometry(geometry);
     qs_geometry_release(geometry);
-    qs_mesh_clear(&reading.mesh);
+    qs_mesh_free(&reading.mesh);
     return 0;
 }

@@ -69,7 +69,7 @@ static bool expand(const expansion *e, int attempt, qs_pole_count *count)
     qs_task_stage(e->task, 0.75, 0.85);
     going = going && qs_poles_gather(&poles, &roots, e->loop, e->task, e->error);
     *count = (qs_pole_count){.at_zero = roots.at_zero};
-    qs_roots_clear(&roots);
+    qs_roots_free(&roots);
 
     qs_resolvent_choose_mix(e->loop, false);
     qs_task_stage(e->task, 0.85, 1);
@@ -139,6 +139,6 @@ bool qs_network_modes(const qs_network *network, qs_mode_range range, qs_mode_se
     if (done)
         qs_mode_set_sort(set);
     else
-        qs_mode_set_clear(set);
+        qs_mode_set_free(set);
     return done;
 }

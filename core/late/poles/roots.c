@@ -267,7 +267,7 @@ bool qs_roots_find(qs_roots *roots, qs_resolvent *loop, int attempt, qs_task *ta
     return found;
 }
 
-void qs_roots_clear(qs_roots *roots)
+void qs_roots_free(qs_roots *roots)
 {
     qs_free(roots->points);
     qs_free(roots->paired);

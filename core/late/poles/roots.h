@@ -18,10 +18,10 @@ typedef struct {
     bool *paired;
 } qs_roots;
 
-/* Each `attempt` starts from different estimates. Call qs_roots_clear whatever the result. */
+/* Each `attempt` starts from different estimates. Call qs_roots_free whatever the result. */
 bool qs_roots_find(qs_roots *roots, qs_resolvent *loop, int attempt, qs_task *task,
                    qs_error *error);
 
-void qs_roots_clear(qs_roots *roots);
+void qs_roots_free(qs_roots *roots);
 
 #endif

@@ -66,7 +66,7 @@ void qs_circuit_make(qs_circuit *circuit, const qs_network *network, const qs_cu
     set_taps(circuit, network);
 }
 
-void qs_circuit_silence(qs_circuit *circuit)
+void qs_circuit_clear(qs_circuit *circuit)
 {
     for (int k = 0; k < QS_MAX_SHELVES; k++) {
         memset(circuit->shelves[k].band, 0, sizeof circuit->shelves[k].band);

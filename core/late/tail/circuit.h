@@ -37,7 +37,7 @@ typedef struct {
  * `tilt_db` is from qs_loss_tilt. */
 void qs_circuit_make(qs_circuit *circuit, const qs_network *network, const qs_curve *tilt_db);
 
-void qs_circuit_silence(qs_circuit *circuit);
+void qs_circuit_clear(qs_circuit *circuit);
 
 typedef struct {
     float signals[QS_MAX_LINES][QS_CHUNK];    /* x */

@@ -47,17 +47,17 @@ bool qs_history_reserve(qs_history *history, int longest, qs_error *error)
     if (!qs_history_allocate(&larger, size, error))
         return false;
     qs_history_move(history, &larger);
-    qs_history_clear(&larger);
+    qs_history_free(&larger);
     return true;
 }
 
-void qs_history_silence(qs_history *history)
+void qs_history_clear(qs_history *history)
 {
     if (history->samples)
         memset(history->samples, 0, (history->size + QS_CHUNK) * sizeof *history->samples);
 }
 
-void qs_history_clear(qs_history *history)
+void qs_history_free(qs_history *history)
 {
     qs_free(history->samples);
     *history = (qs_history){0};

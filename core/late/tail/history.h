@@ -23,8 +23,8 @@ int qs_history_size_needed(const qs_history *history, int longest);
 bool qs_history_allocate(qs_history *history, int size, qs_error *error);
 void qs_history_move(qs_history *history, qs_history *larger);
 
-void qs_history_silence(qs_history *history);
 void qs_history_clear(qs_history *history);
+void qs_history_free(qs_history *history);
 
 /* QS_CHUNK samples, starting `age` before the next to be written; the first `age` are valid. */
 static inline const float *qs_history_read(const qs_history *history, int age)

@@ -27,10 +27,10 @@ bool qs_predelay_set(qs_predelay *predelay, const qs_placement *placement, qs_er
     return true;
 }
 
-void qs_predelay_silence(qs_predelay *predelay)
+void qs_predelay_clear(qs_predelay *predelay)
 {
     qs_handover_skip(&predelay->handover);
-    qs_history_silence(&predelay->input);
+    qs_history_clear(&predelay->input);
     qs_predelay_slot *slot = &predelay->slots[predelay->handover.playing];
     memset(slot->states, 0, sizeof slot->states);
 }

@@ -28,13 +28,13 @@ typedef struct {
     qs_predelay_slot slots[3];
 } qs_predelay;
 
-/* For a zeroed predelay. Free it with qs_history_clear on its input. */
+/* For a zeroed predelay. Free it with qs_history_free on its input. */
 void qs_predelay_start(qs_predelay *predelay, double rate_hz, qs_simd_level simd);
 
 /* On failure nothing changes. */
 bool qs_predelay_set(qs_predelay *predelay, const qs_placement *placement, qs_error *error);
 
-void qs_predelay_silence(qs_predelay *predelay);
+void qs_predelay_clear(qs_predelay *predelay);
 
 /* Up to QS_CHUNK frames. */
 void qs_predelay_process(qs_predelay *predelay, const float *input, float *output, int frames);

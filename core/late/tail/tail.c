@@ -61,8 +61,8 @@ void qs_tail_free(qs_tail *tail)
 {
     if (!tail)
         return;
-    for_each_history(tail, qs_history_clear);
-    qs_history_clear(&tail->predelay.input);
+    for_each_history(tail, qs_history_free);
+    qs_history_free(&tail->predelay.input);
     qs_free(tail);
 }
 
@@ -132,7 +132,7 @@ bool qs_tail_adopt(qs_tail *tail, qs_tail_plan *plan, const qs_network *network,
     int in_use = QS_MAX(tail->circuits[tail->handover.playing].lines, heard_beside(tail)->lines);
     for (int line = 0; line < network->lines; line++) {
         if (line >= in_use)
-            qs_history_silence(&tail->lines[line]);
+            qs_history_clear(&tail->lines[line]);
         if (plan->rings[line].size > tail->lines[line].size)
             qs_history_move(&tail->lines[line], &plan->rings[line]);
     }
@@ -144,7 +144,7 @@ bool qs_tail_adopt(qs_tail *tail, qs_tail_plan *plan, const qs_network *network,
 void qs_tail_plan_free(qs_tail_plan *plan)
 {
     for (int line = 0; plan && line < QS_MAX_LINES; line++)
-        qs_history_clear(&plan->rings[line]);
+        qs_history_free(&plan->rings[line]);
     qs_free(plan);
 }
 
@@ -189,12 +189,12 @@ bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement 
     return true;
 }
 
-void qs_tail_silence(qs_tail *tail)
+void qs_tail_clear(qs_tail *tail)
 {
     qs_handover_skip(&tail->handover);
-    qs_circuit_silence(&tail->circuits[tail->handover.playing]);
-    qs_predelay_silence(&tail->predelay);
-    for_each_history(tail, qs_history_silence);
+    qs_circuit_clear(&tail->circuits[tail->handover.playing]);
+    qs_predelay_clear(&tail->predelay);
+    for_each_history(tail, qs_history_clear);
     tail->sounding = false;
 }
 
@@ -308,7 +308,7 @@ void qs_tail_process(qs_tail *tail, const float *input, float *const *outputs, i
     for (int done = 0; done < frames;)
         done += run_chunk(tail, input, outputs, done, frames - done);
     if (!is_finite(tail, outputs, frames)) {
-        qs_tail_silence(tail);
+        qs_tail_clear(tail);
         write_silence(tail, outputs, frames);
     }
     qs_restore_float_mode(saved);

@@ -41,7 +41,7 @@ bool qs_tail_plan_prepare(qs_tail_plan *plan, const qs_network *network, qs_erro
 bool qs_tail_adopt(qs_tail *tail, qs_tail_plan *plan, const qs_network *network, qs_error *error);
 void qs_tail_plan_free(qs_tail_plan *plan);
 
-void qs_tail_silence(qs_tail *tail);
+void qs_tail_clear(qs_tail *tail);
 
 /* Writes every outlet; those beyond the network's channels get silence. */
 void qs_tail_process(qs_tail *tail, const float *input, float *const *outputs, int frames);

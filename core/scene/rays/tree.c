@@ -132,7 +132,7 @@ bool qs_tree_build(qs_tree *tree, const qs_bounds *bounds, int count, qs_task *t
     return true;
 }
 
-void qs_tree_clear(qs_tree *tree)
+void qs_tree_free(qs_tree *tree)
 {
     qs_free(tree->nodes);
     qs_free(tree->items);

@@ -27,7 +27,7 @@ typedef struct qs_tree {
 /* Item i has the box bounds[i]; count is at least 1. Clear the tree also after a failure. */
 bool qs_tree_build(qs_tree *tree, const qs_bounds *bounds, int count, qs_task *task,
                    qs_error *error);
-void qs_tree_clear(qs_tree *tree);
+void qs_tree_free(qs_tree *tree);
 
 /* Returns the reach that is left: the same to go on, less to look only nearer, below 0 to stop. */
 typedef double (*qs_tree_visitor)(void *context, int item, double reach);

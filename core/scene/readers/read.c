@@ -75,7 +75,7 @@ const qs_geometry *qs_geometry_load(const char *path, double scale, bool y_up, q
         qs_task_stage(task, READING_SHARE, 1);
         geometry = qs_geometry_from_mesh(&reading.mesh, task, error);
     }
-    qs_mesh_clear(&reading.mesh);
+    qs_mesh_free(&reading.mesh);
     doubt->text[0] = '\0';
     if (!geometry)
         qs_error_set(error, "%.200s: %s", name, error->text);

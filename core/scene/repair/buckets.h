@@ -38,7 +38,7 @@ static inline bool qs_buckets_init(qs_buckets *table, size_t capacity, qs_error 
     return true;
 }
 
-static inline void qs_buckets_clear(qs_buckets *table)
+static inline void qs_buckets_free(qs_buckets *table)
 {
     qs_free(table->heads);
     *table = (qs_buckets){0};

@@ -60,7 +60,7 @@ static bool link_rings(qs_repair *repair)
             repair->segments[first].next_in_ring = i;
         }
     }
-    qs_buckets_clear(&table);
+    qs_buckets_free(&table);
     return ok;
 }
 
@@ -187,7 +187,7 @@ bool qs_repair_connect(qs_repair *repair)
     junction_finder finder = {.repair = repair};
     bool ok = link_rings(repair) && index_loose_points(&finder) &&
               (finder.loose_count == 0 || resolve_junctions(repair, &finder));
-    qs_tree_clear(&finder.tree);
+    qs_tree_free(&finder.tree);
     qs_free(finder.loose_points);
     qs_free(finder.found);
     return ok && check_watertight(repair);

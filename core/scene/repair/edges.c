@@ -129,7 +129,7 @@ static bool link_wedges(edge_finder *f)
         if (w->next >= 0)
             f->wedges[w->next].has_previous = true;
     }
-    qs_buckets_clear(&starts);
+    qs_buckets_free(&starts);
     return true;
 }
 

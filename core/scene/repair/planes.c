@@ -182,7 +182,7 @@ bool qs_repair_find_planes(qs_repair *repair)
         ok = qs_repair_continue(repair, i, count);
     }
     ok = ok && close_cracks(repair);
-    qs_buckets_clear(&table);
+    qs_buckets_free(&table);
     qs_free(seeds);
     qs_free(r.triangles);
     return ok;

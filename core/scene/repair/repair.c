@@ -167,7 +167,7 @@ static bool fill_gaps(qs_repair *repair)
 {
     if (repair->sliver_count == 0)
         return true;
-    qs_tree_clear(&repair->geometry->tree);
+    qs_tree_free(&repair->geometry->tree);
     return qs_repair_add_slivers(repair) && build_tree(repair);
 }
 

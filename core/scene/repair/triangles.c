@@ -182,7 +182,7 @@ bool qs_repair_triangulate(qs_repair *repair)
     bool ok = c->seen_keys && qs_buckets_init(&c->seen, most_keys, repair->error);
     for (int face = 0; ok && face < mesh->face_count; face++)
         ok = split_face(c, face);
-    qs_buckets_clear(&c->seen);
+    qs_buckets_free(&c->seen);
     qs_free(c->seen_keys);
     qs_free(c);
     if (ok && repair->triangle_count == 0)

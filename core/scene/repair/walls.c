@@ -178,7 +178,7 @@ bool qs_repair_find_outlines(qs_repair *repair)
     for (int i = 0; ok && i < border_count; i++)
         if (!o.used[borders[i].item])
             ok = add_outline(&o, borders[i].item) && qs_repair_continue(repair, i, border_count);
-    qs_buckets_clear(&o.starts);
+    qs_buckets_free(&o.starts);
     qs_free(o.loop);
     qs_free(o.used);
     qs_free(borders);

@@ -67,6 +67,6 @@ bool qs_repair_weld(qs_repair *repair)
             repair->point_of_vertex[vertex] = point_for(repair, &table, mesh->vertices[vertex]);
         ok = qs_repair_continue(repair, i, mesh->index_count);
     }
-    qs_buckets_clear(&table);
+    qs_buckets_free(&table);
     return ok;
 }

@@ -21,10 +21,10 @@ room *room_new(void)
 
 void room_free(room *r)
 {
-    qs_mesh_clear(&r->mesh);
+    qs_mesh_free(&r->mesh);
     qs_geometry_release(r->geometry);
     qs_early_free(r->early);
-    qs_path_set_clear(&r->paths);
+    qs_path_set_free(&r->paths);
     qs_free(r);
 }
 

@@ -246,7 +246,7 @@ TEST(diffracted_paths_match_brute_force_in_random_rooms)
                 has_path(&expected, path, 1e-4) ? here++ : missed++;
         assert_between((double)here, 0.95 * (double)expected.count, (double)expected.count);
         found += here;
-        qs_path_set_clear(&expected);
+        qs_path_set_free(&expected);
         room_free(r);
     }
     print_message("%zu found, %zu not in brute force\n", found, missed);
@@ -294,7 +294,7 @@ TEST(past_its_limit_diffraction_is_complete_to_a_lower_order)
             }
     }
     assert_int_equal(limited.count, expected);
-    qs_path_set_clear(&limited);
+    qs_path_set_free(&limited);
     room_free(r);
 }
 

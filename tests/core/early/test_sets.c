@@ -33,8 +33,8 @@ TEST(a_union_drops_twins_and_reads_other_bands)
     assert_int_equal(set.count, 5);
     for (int i = 0; i < 5; i++)
         assert_near(qs_path_gains(&set, &set.paths[i])[0], expected[i], 1e-12);
-    qs_path_set_clear(&set);
-    qs_path_set_clear(&other);
+    qs_path_set_free(&set);
+    qs_path_set_free(&other);
 }
 
 TEST(culling_keeps_the_strongest_in_delay_order)
@@ -49,7 +49,7 @@ TEST(culling_keeps_the_strongest_in_delay_order)
     assert_int_equal(set.count, 3);
     for (int i = 0; i < 3; i++)
         assert_near(set.paths[i].delay_ms, i ? i + 1 : 0, 0);
-    qs_path_set_clear(&set);
+    qs_path_set_free(&set);
 }
 
 TEST(noise_is_split_where_the_bands_meet)

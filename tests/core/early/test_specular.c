@@ -18,7 +18,7 @@ static const qs_path_set *trace_every_way(room *r, qs_vec3 source, qs_vec3 recei
             assert_true(qs_path_set_copy(&first, &r->paths, NULL));
         assert_same_paths(&first, &r->paths);
     }
-    qs_path_set_clear(&first);
+    qs_path_set_free(&first);
     return &r->paths;
 }
 
@@ -45,7 +45,7 @@ TEST(both_methods_match_brute_force_in_random_rooms)
         for (size_t i = 0; i < expected.count; i++)
             assert_true(has_path(&r->paths, &expected.paths[i], 1e-7));
         total += expected.count;
-        qs_path_set_clear(&expected);
+        qs_path_set_free(&expected);
         room_free(r);
     }
     assert_true(total > 1500);
@@ -180,7 +180,7 @@ TEST(the_cap_keeps_the_earliest_and_says_so)
         assert_same_paths(trace_every_way(r, source, receiver), &all);
         assert_true(r->report.capped);
     }
-    qs_path_set_clear(&all);
+    qs_path_set_free(&all);
     room_free(r);
 }
 
@@ -209,7 +209,7 @@ TEST(failed_allocations_and_cancelling_leave_the_tracer_usable)
         for (long successes = -1; failed; successes++) {
             qs_early_free(r->early);
             r->early = qs_early_new(NULL);
-            qs_path_set_clear(&r->paths);
+            qs_path_set_free(&r->paths);
             qs_task task = {.cancelled = successes < 0};
             qs_error error;
             fail_allocation_after(successes);
@@ -220,7 +220,7 @@ TEST(failed_allocations_and_cancelling_leave_the_tracer_usable)
                 assert_contains(error.text, successes < 0 ? "cancel" : "memory");
             assert_same_paths(room_trace(r, source, receiver), &expected);
         }
-        qs_path_set_clear(&expected);
+        qs_path_set_free(&expected);
         room_free(r);
     }
 }

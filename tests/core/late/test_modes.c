@@ -16,7 +16,7 @@ static qs_pole_count count;
 static void solve(qs_mode_range range)
 {
     qs_error error = {""};
-    qs_mode_set_clear(&set);
+    qs_mode_set_free(&set);
     if (!qs_network_modes(&network, range, &set, &count, NULL, &error))
         fail_msg("%s", error.text);
     assert_int_equal(count.found + count.at_zero, network.order);
@@ -347,7 +347,7 @@ TEST(cancelling_and_running_out_of_memory_are_errors)
     start(2);
     SET(samples, 11, 13, 17, 19);
     build(48000);
-    qs_mode_set_clear(&set);
+    qs_mode_set_free(&set);
     qs_task_cancel(&task);
     assert_false(qs_network_modes(&network, everything, &set, &count, &task, &error));
     for (long successes = 0;; successes++) {
@@ -357,7 +357,7 @@ TEST(cancelling_and_running_out_of_memory_are_errors)
         assert_int_equal(set.count, done ? 5 : 0);
         if (!done)
             assert_contains(error.text, "memory");
-        qs_mode_set_clear(&set);
+        qs_mode_set_free(&set);
         if (!allocation_has_failed())
             break;
     }

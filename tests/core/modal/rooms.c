@@ -22,7 +22,7 @@ test_room *room_new(const qs_geometry *geometry, double limit_hz)
 
 void room_free(test_room *room)
 {
-    qs_mode_set_clear(&room->set);
+    qs_mode_set_free(&room->set);
     qs_modal_solution_free(room->solution);
     qs_geometry_release(room->geometry);
     qs_free(room);
@@ -44,7 +44,7 @@ bool room_try(test_room *room, qs_task *task, qs_error *error)
 {
     qs_scene_settings_resolve(&room->scene, room->geometry, &room->acoustics);
     qs_walls_init(&room->walls, room->geometry, &room->acoustics, &room->impedances);
-    qs_mode_set_clear(&room->set);
+    qs_mode_set_free(&room->set);
     room->set.rate_hz = 48000;
     return qs_modal_update(&room->solution, &room->settings, &room->walls, &room->range, task,
                            error) &&
@@ -88,7 +88,7 @@ void add_turned_box(qs_mesh *mesh, qs_vec3 corner, qs_vec3 size, double yaw_rad,
 const qs_geometry *repair(qs_mesh *mesh)
 {
     const qs_geometry *geometry = qs_geometry_from_mesh(mesh, NULL, NULL);
-    qs_mesh_clear(mesh);
+    qs_mesh_free(mesh);
     return geometry;
 }
 

@@ -79,9 +79,9 @@ static void check_lattices(int nx, int ny, int nz, int copies, qs_eigen_request 
     for (int i = 0; i < expected; i++)
         assert_near(found.pairs[i].value, exact[i], 1e-5 * exact[i] + 2e-7);
     assert_orthonormal_eigenvectors(&op, &found);
-    qs_eigenpairs_clear(&found);
+    qs_eigenpairs_free(&found);
     qs_free(exact);
-    qs_operator_clear(&op);
+    qs_operator_free(&op);
 }
 
 TEST(finds_all_below_a_bound_on_every_instruction_set)
@@ -131,9 +131,9 @@ TEST(lanczos_equals_the_dense_method_on_an_irregular_operator)
     assert_int_equal(fast.count, plain.count);
     for (size_t i = 0; i < plain.count; i++)
         assert_near(fast.pairs[i].value, plain.pairs[i].value, 1e-5);
-    qs_eigenpairs_clear(&fast);
-    qs_eigenpairs_clear(&plain);
-    qs_operator_clear(&op);
+    qs_eigenpairs_free(&fast);
+    qs_eigenpairs_free(&plain);
+    qs_operator_free(&op);
 }
 
 RUN_TESTS(cmocka_unit_test(finds_all_below_a_bound_on_every_instruction_set),

@@ -179,7 +179,7 @@ TEST(a_stock_spares_the_playing_thread_every_allocation)
     long calls = heap_and_lock_calls();
     assert_true(qs_qfdn_configure(qfdn, &settings, &stock, NULL));
     assert_int_equal(heap_and_lock_calls(), calls);
-    qs_qfdn_stock_release(&stock);
+    qs_qfdn_stock_free(&stock);
     play(qfdn, 100, 300, 64, &heard);
     assert_true(peak(&heard, 100, 300) > 0.01);
     qs_qfdn_free(qfdn);

@@ -105,7 +105,7 @@ TEST(the_bank_equals_the_plain_one_at_any_block_size)
             qs_mode_renderer_free(renderer);
         }
     }
-    qs_mode_set_clear(&set);
+    qs_mode_set_free(&set);
 }
 
 TEST(low_long_and_real_modes_stay_accurate_for_a_minute)
@@ -125,7 +125,7 @@ TEST(low_long_and_real_modes_stay_accurate_for_a_minute)
                         pow(10, -3 * t / 600) * cos(QS_TWO_PI * frequencies_hz[i] * t + 0.3), 3e-7);
         }
         qs_mode_renderer_free(renderer);
-        qs_mode_set_clear(&set);
+        qs_mode_set_free(&set);
     }
 }
 
@@ -156,8 +156,8 @@ TEST(the_same_modes_keep_ringing_with_new_amplitudes)
                             2e-6);
         }
     }
-    qs_mode_set_clear(&old);
-    qs_mode_set_clear(&next);
+    qs_mode_set_free(&old);
+    qs_mode_set_free(&next);
 }
 
 TEST(a_strike_or_fresh_input_meets_the_new_set_at_once)
@@ -174,8 +174,8 @@ TEST(a_strike_or_fresh_input_meets_the_new_set_at_once)
         for (int i = 0; i < FRAMES; i++)
             assert_near(right[i], (1 - faded_in(i - 5003)) * before[i] + expected[i], 2e-6);
     }
-    qs_mode_set_clear(&old);
-    qs_mode_set_clear(&next);
+    qs_mode_set_free(&old);
+    qs_mode_set_free(&next);
 }
 
 TEST(a_stream_of_equal_sets_changes_nothing)
@@ -195,7 +195,7 @@ TEST(a_stream_of_equal_sets_changes_nothing)
             assert_near(right[frame], expected[frame], 1e-5);
         qs_mode_renderer_free(renderer);
     }
-    qs_mode_set_clear(&set);
+    qs_mode_set_free(&set);
 }
 
 TEST(partials_are_delayed_decaying_cosines)
@@ -240,7 +240,7 @@ TEST(a_tail_ends_in_zeros_without_denormals)
             assert_true(left[i] == 0 || (pass < 3 && isnormal(left[i])));
     }
     qs_mode_renderer_free(renderer);
-    qs_mode_set_clear(&set);
+    qs_mode_set_free(&set);
 }
 
 TEST(a_failed_allocation_leaves_the_sound_as_it_was)
@@ -262,8 +262,8 @@ TEST(a_failed_allocation_leaves_the_sound_as_it_was)
         qs_mode_renderer_free(renderer);
     }
     assert_contains(error.text, "out of memory");
-    qs_mode_set_clear(&old);
-    qs_mode_set_clear(&next);
+    qs_mode_set_free(&old);
+    qs_mode_set_free(&next);
 }
 
 RUN_TESTS(cmocka_unit_test(the_bank_equals_the_plain_one_at_any_block_size),

@@ -35,7 +35,7 @@ static void play_one(qs_path_renderer *renderer, double delay_ms, const double *
     qs_path_set set = empty_set(octaves, 7);
     add_path(&set, delay_ms, gains, 0);
     assert_true(qs_path_renderer_play(renderer, &set, &mono, &error));
-    qs_path_set_clear(&set);
+    qs_path_set_free(&set);
 }
 
 static qs_path_renderer *new_renderer(double rate_hz, qs_simd_level level)
@@ -137,7 +137,7 @@ static void render_response(const double *bands_hz, int count, const double *gai
         assert_near(left[i], 0, 1e-9);
     for (int band = 0; band < count && bands_hz[band] < 0.49 * rate_hz; band++)
         assert_near(cabs(response_at(bands_hz[band], rate_hz)), fabs(gains[band]), 2e-5);
-    qs_path_set_clear(&set);
+    qs_path_set_free(&set);
     qs_path_renderer_free(renderer);
 }
 
@@ -269,7 +269,7 @@ static void render_busy(qs_simd_level level, int block, int interval)
     for (int step = 0; step < 20; step++) {
         qs_path_set set = busy_set(step);
         assert_true(qs_path_renderer_play(renderer, &set, &stereo, &error));
-        qs_path_set_clear(&set);
+        qs_path_set_free(&set);
         run(renderer, interval * step, interval * (step + 1), block);
     }
     qs_path_renderer_free(renderer);
@@ -308,7 +308,7 @@ TEST(many_paths_are_the_sum_of_each_alone)
     }
     for (int frame = 0; frame < 4000; frame++)
         assert_near(sum[frame], 0, 1e-6);
-    qs_path_set_clear(&all);
+    qs_path_set_free(&all);
 }
 
 TEST(a_tail_ends_in_zeros_without_denormals)
@@ -323,7 +323,7 @@ TEST(a_tail_ends_in_zeros_without_denormals)
         for (int i = 0; i < FRAMES; i++)
             assert_true(left[i] == 0 || (second < 4 && isnormal(left[i])));
     }
-    qs_path_set_clear(&set);
+    qs_path_set_free(&set);
     qs_path_renderer_free(renderer);
 }
 
@@ -357,7 +357,7 @@ TEST(a_failed_allocation_leaves_the_sound_as_it_was)
         qs_path_renderer_free(renderer);
     }
     assert_contains(error.text, "out of memory");
-    qs_path_set_clear(&set);
+    qs_path_set_free(&set);
 }
 
 RUN_TESTS(cmocka_unit_test(fractional_delays_match_a_shifted_sine),

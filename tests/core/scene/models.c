@@ -41,7 +41,7 @@ const qs_geometry *tidied(qs_mesh *mesh)
 {
     const qs_geometry *geometry = qs_geometry_from_mesh(mesh, NULL, NULL);
     assert_non_null(geometry);
-    qs_mesh_clear(mesh);
+    qs_mesh_free(mesh);
     return geometry;
 }
 

@@ -280,7 +280,7 @@ TEST(a_tangle_of_faces_is_refused)
     qs_error error;
     assert_null(qs_geometry_from_mesh(&mesh, NULL, &error));
     assert_contains(error.text, "too tangled");
-    qs_mesh_clear(&mesh);
+    qs_mesh_free(&mesh);
 }
 
 TEST(cancelling_and_failed_allocations_are_errors)
@@ -304,7 +304,7 @@ TEST(cancelling_and_failed_allocations_are_errors)
     }
     fail_allocation_after(-1);
     qs_geometry_release(room);
-    qs_mesh_clear(&mesh);
+    qs_mesh_free(&mesh);
 }
 
 RUN_TESTS(cmocka_unit_test(a_box_has_its_walls_in_order_and_exact_planes),

@@ -58,7 +58,7 @@ TEST(a_bouncing_ray_meets_the_same_walls_by_every_method)
     assert_false(qs_rays_nearest(rays, at, (qs_vec3){NAN, 0, 0}, HUGE_VAL, &hit));
     qs_rays_free(rays);
     qs_geometry_release(room);
-    qs_mesh_clear(&mesh);
+    qs_mesh_free(&mesh);
 }
 
 RUN_TESTS(cmocka_unit_test(a_bouncing_ray_meets_the_same_walls_by_every_method))

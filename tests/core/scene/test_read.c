@@ -28,7 +28,7 @@ static void put_bits(uint64_t bits, int size, bool big_endian)
 /* From a block of exactly that size, so that a sanitizer sees any reading beyond it. */
 static bool read_start(reader read, size_t size)
 {
-    qs_mesh_clear(&reading.mesh);
+    qs_mesh_free(&reading.mesh);
     reading.doubt.text[0] = '\0';
     unsigned char *copy = qs_duplicate(file, size, 1, &error);
     bool ok = copy && read(&reading, (qs_bytes){copy, size});
@@ -222,7 +222,7 @@ TEST(a_failed_allocation_is_an_error)
             assert_true(ok == !failed);
             assert_contains(error.text, ok ? "" : "out of memory");
         }
-    qs_mesh_clear(&reading.mesh);
+    qs_mesh_free(&reading.mesh);
 }
 
 RUN_TESTS(cmocka_unit_test(obj_is_read_in_its_many_spellings),

@@ -56,7 +56,7 @@ TEST(every_wall_keeps_a_piece_and_every_edge_a_frame)
             assert_well_formed(geometry);
         made += geometry != NULL;
         qs_geometry_release(geometry);
-        qs_mesh_clear(&mesh);
+        qs_mesh_free(&mesh);
     }
     assert_true(made > 90);
 }
