@@ -33,3 +33,11 @@ def test_it_draws_the_paths_and_turns_a_drag_into_metres():
     lines = result.values("list", "lines")
     assert len(lines) == 1 + 6 * 2
     assert [62, 201.5, 210, 146, 3] in lines
+
+
+def test_no_path_is_no_error():
+    patch = Patch()
+    plan = patch.add("qs-floorplan")
+    patch.send(plan, "sync 1, box 7 5 3, receiver 20 20 1")
+    patch.send(plan, "receiver 21 20 1", 100)
+    assert patch.run(0.3).console == ""

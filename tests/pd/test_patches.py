@@ -17,8 +17,9 @@ def each(paths):
 
 
 def links(path):
-    targets = pdfile.read(path)[0].find("links").boxes
-    return [(path.parent / box.text).resolve() for box in targets
+    window = pdfile.read(path)[0].find("links")
+    folder = HELP if "qs-open" in window.text.split() else path.parent
+    return [(folder / box.text).resolve() for box in window.boxes
             if box.kind == "msg" and box.text.endswith(".pd")]
 
 
