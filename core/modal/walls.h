@@ -2,6 +2,7 @@
 #ifndef QS_MODAL_WALLS_H
 #define QS_MODAL_WALLS_H
 
+#include "dsp/mode_coupling.h"
 #include "modal/solution.h"
 #include "scene/acoustics.h"
 
@@ -38,10 +39,6 @@ typedef struct {
 
 void qs_walls_init(qs_walls *walls, const qs_geometry *geometry, const qs_acoustics *acoustics,
                    const qs_impedances *impedances);
-
-typedef struct {
-    double frequency_hz, t60_ms;
-} qs_resonance;
 
 qs_resonance qs_walls_resonance(const qs_walls *walls, const qs_room_mode *mode);
 
