@@ -40,7 +40,7 @@ else
   binary.suffix := $(if $(is.windows),dll,$(if $(is.macos),pd_darwin,pd_linux))
 endif
 
-# Embree's major version, or 0 to leave out what needs it.
+# Embree's major version, or 0 to trace rays without it.
 embree.found = $(shell for v in 4 3; do $(CC) $(CPPFLAGS) -E -include embree$$v/rtcore.h -x c \
   /dev/null >/dev/null 2>&1 && echo $$v && exit; done; echo 0)
 ifndef EMBREE
@@ -68,8 +68,3 @@ GSL_LIBS ?= -lgsl -lgslcblas
 MYSOFA_LIBS ?= -lmysofa
 qs.ldlibs := $(if $(filter 0,$(EMBREE)),,-lembree$(EMBREE)) $(LAPACK_LIBS) $(GSL_LIBS) \
   $(MYSOFA_LIBS) -lm
-
-# Sources that are left out without Embree.
-needs.embree := core/scene/rays/rays% core/early/% core/survey/% externals/sphearly% \
-  tests/core/scene/test_rays% tests/core/early/% tests/core/survey/%
-buildable = $(sort $(filter-out $(if $(filter 0,$(EMBREE)),$(needs.embree)),$1))

@@ -1,6 +1,6 @@
 # The core, as a static library that knows nothing of Pd.
 
-core.sources := $(call buildable,$(wildcard core/*/*.c core/*/*/*.c))
+core.sources := $(sort $(wildcard core/*/*.c core/*/*/*.c))
 core.objects := $(core.sources:%.c=$(BUILD)/obj/%.o) \
   $(if $(is.x86),$(patsubst %.c,$(BUILD)/obj/%.avx2.o,$(filter %_simd.c,$(core.sources))))
 core.library := $(BUILD)/obj/libqspace.a

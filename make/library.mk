@@ -4,9 +4,9 @@ library := $(BUILD)/qspace
 pd.cflags := -Iexternals -isystem "$(PDINCLUDEDIR)" -DPD -DPD_FLOATSIZE=$(FLOATSIZE)
 
 # An object is externals/<name>.c, with any further parts in externals/<name>/.
-classes := $(basename $(notdir $(call buildable,$(wildcard externals/*.c))))
+classes := $(basename $(notdir $(sort $(wildcard externals/*.c))))
 externals.objects := $(patsubst %.c,$(BUILD)/obj/%.o, \
-  $(call buildable,$(wildcard externals/*.c externals/*/*.c externals/*/*/*.c)))
+  $(sort $(wildcard externals/*.c externals/*/*.c externals/*/*/*.c)))
 common.library := $(BUILD)/obj/libqspace-pd.a
 
 $(externals.objects): extra.cflags = $(pd.cflags)

@@ -4,7 +4,7 @@ FILES ?= $(shell find core externals tests $(wildcard tools) -name '*.[ch]' -o -
 lint.c = $(filter %.c %.h,$(FILES))
 lint.python = $(filter %.py,$(FILES))
 lint.typed = $(filter-out tests/%,$(lint.python))
-tidy.stamps = $(patsubst %,$(BUILD)/tidy/%.ok,$(call buildable,$(filter %.c,$(FILES))))
+tidy.stamps = $(patsubst %,$(BUILD)/tidy/%.ok,$(sort $(filter %.c,$(FILES))))
 tidy.flags = $(language) $(warnings) -Icore -Itests/core $(pd.cflags)
 
 .PHONY: lint lint-text format

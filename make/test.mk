@@ -3,7 +3,7 @@
 only = $(if $(ONLY),$(sort $(foreach file,$1,$(foreach word,$(ONLY), \
   $(if $(findstring $(word),$(file)),$(file))))),$1)
 
-test.sources := $(call buildable,$(wildcard tests/core/*/*.c))
+test.sources := $(sort $(wildcard tests/core/*/*.c))
 test.mains := $(foreach file,$(test.sources),$(if $(filter test_%,$(notdir $(file))),$(file)))
 test.programs := $(patsubst %.c,$(BUILD)/%,$(call only,$(test.mains)))
 test.objects := $(test.sources:%.c=$(BUILD)/obj/%.o)

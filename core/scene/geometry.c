@@ -23,6 +23,7 @@ void qs_geometry_release(const qs_geometry *geometry)
     qs_free(last->corners);
     qs_free(last->edges);
     qs_free(last->materials);
+    qs_free(last->material_areas_m2);
     qs_tree_free(&last->tree);
     qs_free(last->private_part->air_cells);
     qs_free(last);

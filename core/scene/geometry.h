@@ -77,12 +77,14 @@ typedef struct qs_geometry {
     qs_tree tree; /* over the pieces, with boxes padded by tolerance_m */
 
     qs_bounds bounds;
-    double size_m;      /* the diagonal of the bounds */
-    double tolerance_m; /* features smaller than this were removed */
-    bool watertight;    /* a single shell with exactly two faces at every edge */
-    bool closed;        /* it encloses a room, perhaps with small holes */
-    double volume_m3;   /* of the room's air; 0 unless closed */
-    double area_m2;     /* that touches the room's air; of all walls, once, unless closed */
+    double size_m;             /* the diagonal of the bounds */
+    double tolerance_m;        /* features smaller than this were removed */
+    bool watertight;           /* a single shell with exactly two faces at every edge */
+    bool closed;               /* it encloses a room, perhaps with small holes */
+    double volume_m3;          /* of the room's air; 0 unless closed */
+    double area_m2;            /* that touches the room's air; of all walls, once, unless closed */
+    double *material_areas_m2; /* the same by material */
+    qs_bounds air_bounds;
 
     struct qs_geometry_private *private_part;
 } qs_geometry;
@@ -98,6 +100,10 @@ const qs_geometry *qs_geometry_polygon(double height_m, const double *xy, int co
 /* Counting is atomic. Both accept NULL. */
 const qs_geometry *qs_geometry_retain(const qs_geometry *geometry);
 void qs_geometry_release(const qs_geometry *geometry);
+
+/* The same shape with the air that surrounds a point, or with its largest air if none does. It is
+ * one of a fixed few, which share their arrays and their count of references. */
+const qs_geometry *qs_geometry_around(const qs_geometry *geometry, qs_vec3 point);
 
 /* Whether a point is in the air of a closed room: not outside, nor within a pillar. Small holes and
  * the direction of normals do not matter. Always false for an open scene. */

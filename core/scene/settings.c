@@ -1,6 +1,7 @@
 #include "scene/settings.h"
 
 #include "scene/air.h"
+#include "scene/place.h"
 #include "scene/presets.h"
 
 #include <string.h>
@@ -19,8 +20,10 @@ void qs_scene_settings_init(qs_scene_settings *settings)
     settings->celsius = 20;
     settings->humidity_percent = 50;
     settings->speed_m_per_s = 343;
-    settings->source.position = (qs_vec3){1.3, 2.1, 1.4};
-    settings->receiver.position = (qs_vec3){5.2, 3.3, 1.7};
+    qs_poses poses;
+    qs_poses_init(&poses, 1);
+    settings->source = poses.sources[0];
+    settings->receiver = poses.receiver;
 }
 
 static bool check_range(const char *what, const double *values, int count, double low, double high,
@@ -190,8 +193,8 @@ bool qs_scene_settings_material(const qs_scene_settings *settings, const char *n
     return qs_material_preset(QS_ABSORPTION, name, &material->loss);
 }
 
-static void resolve_surface(const qs_scene_settings *settings, const char *name,
-                            qs_surface *surface)
+void qs_scene_settings_surface(const qs_scene_settings *settings, const char *name,
+                               qs_surface *surface)
 {
     qs_material material;
     qs_scene_settings_material(settings, name, &material);
@@ -225,5 +228,5 @@ void qs_scene_settings_resolve(const qs_scene_settings *settings, const qs_geome
     acoustics->source = settings->source;
     acoustics->receiver = settings->receiver;
     for (int i = 0; i < geometry->material_count; i++)
-        resolve_surface(settings, geometry->materials[i].text, &acoustics->surfaces[i]);
+        qs_scene_settings_surface(settings, geometry->materials[i].text, &acoustics->surfaces[i]);
 }

@@ -68,6 +68,10 @@ bool qs_scene_settings_set_values(qs_scene_settings *settings, const char *name,
 bool qs_scene_settings_material(const qs_scene_settings *settings, const char *name,
                                 qs_material *material);
 
+/* The same at the present bands. */
+void qs_scene_settings_surface(const qs_scene_settings *settings, const char *name,
+                               qs_surface *surface);
+
 /* Reads the air and each material of the geometry at the present bands. */
 void qs_scene_settings_resolve(const qs_scene_settings *settings, const qs_geometry *geometry,
                                qs_acoustics *acoustics);

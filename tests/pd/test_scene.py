@@ -218,3 +218,68 @@ def test_auto_answers_a_room_and_its_positions_together(name):
     first = (result.values("path") or result.values("mode"))[0][0]
     assert first == pytest.approx(direct_ms if name == "sphearly" else lowest_hz, rel=0.01)
     assert not result.messages("warning")
+
+
+def poses(result, *selectors):
+    return np.array([m[-5:] for m in result.messages() if m[0] in selectors])
+
+
+def test_sources_stand_apart_in_the_default_room_and_move_alone():
+    result = scene("positions", "-sync -sources 64")
+    spots = poses(result, "move")[:, :3]
+    assert result.values("inside") == [[1] * 65] and np.allclose(spots[0], [1.3, 2.1, 1.4])
+    assert len(np.unique(spots, axis=0)) == 64
+    result = scene("move 2 9 1 1 45, source 1 1 1, positions, bang", "-sync -sources 3")
+    assert result.values("move")[0::2] == [[0, 1, 1, 1, 0, 0], [2, 9, 1, 1, 45, 0]]
+    assert result.values("inside") == [[1, 1, 1, 0]]
+    assert "source 2 at 9 1 1 is outside" in warnings(result)[0]
+    assert "0 to 2, not 3" in scene("move 3 1 1 1", "-sources 3", allow_errors=True).errors[0]
+
+
+def test_a_dump_restores_every_source():
+    dump = ask("scene -sources 3", "move 1 2 2 2 30 5, dump", [1]).messages()
+    assert ["move", 1, 2, 2, 2, 30, 5] in [list(m) for m in dump]
+    assert ask("scene -sources 3", [*map(as_text, dump), "dump"], [1]).messages() == dump
+
+
+def test_changes_say_what_changed():
+    asked = ["scale 1", "box 8 6 4", "material all wood", "speed 300", "move 2 1 1 1, source 1 1 2",
+             "receiver 2 2 2", "directivity source 1", "scale 2"]
+    result = scene([f"{message}, changes" for message in asked], "-sync -sources 3")
+    assert result.values("changes") == [[1, 1, 1, 7], [1, 0, 0, 0], [0, 1, 0, 0], [0, 1, 0, 0],
+                                        [0, 0, 0, 5], [0, 0, 1, 0], [0, 0, 0, 7], [0, 0, 0, 0]]
+
+
+@pytest.mark.parametrize("room", [f"open {room[0]}" for room in documented_rooms()]
+                         + ["box 50 2 2.5", "box 0.1 0.1 1", "box 200 100 30"])
+def test_place_puts_a_listener_in_the_air_facing_the_sources(room):
+    result = scene([room.replace("rooms/", f"{LIBRARY}/rooms/"), "place, positions"],
+                   "-sync -sources 12")
+    sources, listener = poses(result, "move")[-12:, :3], poses(result, "receiver")[-1]
+    assert result.values("inside") == [[1] * 13] and len(np.unique(sources, axis=0)) == 12
+    x, y, _ = sources.mean(axis=0) - listener[:3]
+    assert np.cos(np.arctan2(y, x) - np.radians(listener[3])) > 0.98
+
+
+def test_a_new_room_places_only_what_was_never_given_and_lies_outside():
+    result = scene("box 3 3 3, positions, box 9 9 9, positions, box 3 3 3, receiver 1 1 1, "
+                   "box 1 1 1, positions")
+    assert result.values("inside") == [[1, 1], [1, 1], [1, 0]]
+    assert np.allclose(result.values("move"), [[0, 1.3, 2.1, 1.4, 0, 0]] * 3)
+    assert pytest.approx([5.2, 3.3, 1.7, 0, 0]) in result.values("receiver")
+    assert result.values("receiver")[-1] == [1, 1, 1, 0, 0]
+
+
+def test_place_waits_for_the_room_and_yields_to_a_later_position():
+    result = in_background(["scale 0.1, open my room.obj, place, source 0.1 0.1 0.1, positions",
+                            "bang"])
+    assert np.allclose(result.values("move"), [[0, 0.1, 0.1, 0.1, 0, 0]])
+    assert result.values("inside") == [[1, 1]]
+
+
+def test_surfaces_give_area_and_absorption_until_materials_are_reset():
+    result = ask("scene -sync", "bands 500 1000, material floor 0.3 0.4, surfaces, bare, surfaces",
+                 [1]).values("surface")
+    assert [row[0] for row in result[:3]] == ["walls", "floor", "ceiling"]
+    assert np.allclose([row[1:] for row in result[:2]], [[72, 0.1, 0.1], [35, 0.3, 0.4]])
+    assert result[4][1:] == pytest.approx([35, 0.1, 0.1])

@@ -7,6 +7,7 @@ typedef struct {
     qs_object object;
     qs_scene scene;
     bool automatic;
+    int source_count;
 } t_scene;
 
 typedef struct {
@@ -71,6 +72,20 @@ static bool scene_bang(const qs_call *call)
     return look(call->object, call->error);
 }
 
+static bool scene_changes(const qs_call *call)
+{
+    qs_scene_changes changes = qs_scene_take_changes(&((t_scene *)call->object)->scene);
+    qs_put_numbers(
+        qs_result(call->object, "changes"),
+        (double[]){changes.shape, changes.acoustics, changes.receiver, (double)changes.sources}, 4);
+    return true;
+}
+
+static bool scene_bare(const qs_call *call)
+{
+    return qs_scene_reset_materials(&((t_scene *)call->object)->scene, call->error);
+}
+
 static bool scene_changed(qs_object *object, qs_error *error)
 {
     return !((t_scene *)object)->automatic || look(object, error);
@@ -78,7 +93,11 @@ static bool scene_changed(qs_object *object, qs_error *error)
 
 static bool scene_create(qs_object *object, qs_error *error)
 {
-    return qs_scene_create(&((t_scene *)object)->scene, object, scene_changed, error);
+    t_scene *x = (t_scene *)object;
+    if (!qs_scene_create(&x->scene, object, scene_changed, error))
+        return false;
+    qs_scene_set_source_count(&x->scene, x->source_count);
+    return true;
 }
 
 static void scene_destroy(qs_object *object)
@@ -88,8 +107,15 @@ static void scene_destroy(qs_object *object)
 
 static const qs_param params[] = {
     {"auto", QS_SWITCH(t_scene, automatic), .help = "bang on changes"}, {0}};
-static const qs_command commands[] = {{"bang", NULL, "sends the scene", scene_bang}, {0}};
-static const qs_section sections[] = {QS_SCENE_SECTION(t_scene, scene), {params, commands}, {0}};
+static const qs_param flags[] = {{"sources", QS_WHOLE(t_scene, source_count), .min = 1,
+                                  .max = QS_MAX_SOURCES, .initial = 1, .help = "how many"},
+                                 {0}};
+static const qs_command commands[] = {{"bang", NULL, "sends the scene", scene_bang},
+                                      {"changes", NULL, "sends what has changed", scene_changes},
+                                      {"bare", NULL, "resets the materials", scene_bare},
+                                      {0}};
+static const qs_section sections[] = {
+    {flags, .creation_only = true}, QS_SCENE_SECTION(t_scene, scene), {params, commands}, {0}};
 
 static const qs_class scene_class = {"scene",
                                      sizeof(t_scene),

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "scene/rays/crossing.h"
 
+#if QS_EMBREE
 #if QS_EMBREE >= 4
 #include <embree4/rtcore.h>
 typedef struct RTCRayQueryContext embree_context;
@@ -122,11 +123,6 @@ void qs_rays_free(qs_rays *rays)
     qs_free(rays);
 }
 
-const qs_geometry *qs_rays_geometry(const qs_rays *rays)
-{
-    return rays->geometry;
-}
-
 /* False for a ray that Embree cannot take, one that is not finite among them. */
 static bool make_ray(const qs_rays *rays, qs_vec3 origin, qs_vec3 direction, double reach,
                      struct RTCRay *ray)
@@ -184,4 +180,43 @@ bool qs_rays_blocked(const qs_rays *rays, qs_vec3 from, qs_vec3 to)
     rtcOccluded1(rays->scene, &q.context, &ray);
 #endif
     return ray.tfar < 0;
+}
+
+#else /* without Embree, the geometry's own tree answers */
+
+struct qs_rays {
+    const qs_geometry *geometry;
+};
+
+qs_rays *qs_rays_new(const qs_geometry *geometry, qs_error *error)
+{
+    qs_rays *rays = qs_alloc(1, sizeof *rays, error);
+    if (rays)
+        rays->geometry = qs_geometry_retain(geometry);
+    return rays;
+}
+
+void qs_rays_free(qs_rays *rays)
+{
+    if (rays)
+        qs_geometry_release(rays->geometry);
+    qs_free(rays);
+}
+
+bool qs_rays_nearest(const qs_rays *rays, qs_vec3 origin, qs_vec3 direction, double reach_m,
+                     qs_hit *hit)
+{
+    return qs_geometry_nearest(rays->geometry, origin, direction, reach_m, hit);
+}
+
+bool qs_rays_blocked(const qs_rays *rays, qs_vec3 from, qs_vec3 to)
+{
+    return qs_geometry_blocked(rays->geometry, from, to);
+}
+
+#endif
+
+const qs_geometry *qs_rays_geometry(const qs_rays *rays)
+{
+    return rays->geometry;
 }

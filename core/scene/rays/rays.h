@@ -1,5 +1,6 @@
-/* Ray queries on Embree. They answer as qs_geometry_nearest and qs_geometry_blocked do, faster in
- * large models: Embree finds the candidates, and each is decided in double precision. */
+/* Ray queries, on Embree where there is one. They answer as qs_geometry_nearest and
+ * qs_geometry_blocked do, faster in large models: Embree finds the candidates, and each is decided
+ * in double precision. */
 #ifndef QS_SCENE_RAYS_RAYS_H
 #define QS_SCENE_RAYS_RAYS_H
 

@@ -307,3 +307,9 @@ bool qs_geometry_contains(const qs_geometry *geometry, qs_vec3 point)
         return false;
     return geometry->watertight ? is_in_shell(geometry, point) : sees_air(geometry, point);
 }
+
+const qs_geometry *qs_geometry_around(const qs_geometry *geometry, qs_vec3 point)
+{
+    (void)point;
+    return geometry;
+}

@@ -1,4 +1,5 @@
 /* Area and volume, from which sides of the walls touch the room's air. */
+#include "base/memory.h"
 #include "scene/rays/crossing.h"
 #include "scene/repair/repair.h"
 
@@ -76,8 +77,15 @@ bool qs_repair_measure(qs_repair *repair)
     for (int i = 0; i < geometry->wall_count; i++)
         all_m2 += geometry->walls[i].area_m2;
     totals sum = {0};
+    geometry->air_bounds = geometry->bounds;
+    geometry->material_areas_m2 = qs_alloc(geometry->material_count, sizeof(double), repair->error);
+    if (!geometry->material_areas_m2)
+        return false;
     for (int i = 0; i < geometry->piece_count; i++) {
+        double before_m2 = sum.area_m2;
         add_piece(geometry, i, geometry->watertight ? 0 : SAMPLES / all_m2, &sum);
+        geometry->material_areas_m2[geometry->walls[geometry->pieces[i].wall].material] +=
+            sum.area_m2 - before_m2;
         if (!qs_repair_continue(repair, i, geometry->piece_count))
             return false;
     }
