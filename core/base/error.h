@@ -34,8 +34,4 @@ static inline bool qs_false(void)
 /* Sets the message and is false. A macro, so that static analysis sees the value. */
 #define qs_fail(error, ...) (qs_error_set(error, __VA_ARGS__), qs_false())
 
-/* GSL's default error handler ends the process. Call this before any GSL routine that can fail;
- * failures are then return codes. Cheap, and safe from any thread. */
-void qs_gsl_return_errors(void);
-
 #endif

@@ -94,9 +94,10 @@ static double restraint(const gain_sums *sums, const qs_shape *shape)
 static double cascade_power(log_response response, const gain_sums *sums, double scale)
 {
     double square = scale * scale, plain = exp(scale * sums->immediate);
+    double swing = 2 * scale * fabs(response.aligned); /* GSL's unscaled I0 aborts on overflow */
     double delayed =
-        exp(square * response.scattered_power + square * square * sums->fourth_powers / 2) *
-        gsl_sf_bessel_I0(2 * scale * response.aligned);
+        exp(square * response.scattered_power + square * square * sums->fourth_powers / 2 + swing) *
+        gsl_sf_bessel_I0_scaled(swing);
     return plain * plain * delayed - 2 * plain + 1;
 }
 

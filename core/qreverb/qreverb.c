@@ -87,7 +87,6 @@ qs_qreverb *qs_qreverb_new(double rate_hz, qs_simd_level level, qs_error *error)
     qs_qreverb *reverb = qs_alloc(1, sizeof *reverb, error);
     if (!reverb)
         return NULL;
-    qs_gsl_return_errors(); /* the level's Bessel function ends the process if it overflows */
     reverb->simd = level;
     reverb->input_gate.target = reverb->output_gate.target = 1;
     qs_qreverb_set_rate(reverb, rate_hz);

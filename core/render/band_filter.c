@@ -127,6 +127,7 @@ static bool invert_responses(qs_band_filter *filter, qs_error *error)
     gsl_matrix_view inverse = gsl_matrix_view_array(filter->weights_per_target, size, size);
     int sign = 0;
     bool solved = !gsl_linalg_LU_decomp(&matrix.matrix, &permutation, &sign) &&
+                  gsl_linalg_LU_sgndet(&matrix.matrix, sign) != 0 &&
                   !gsl_linalg_LU_invert(&matrix.matrix, &permutation, &inverse.matrix);
     qs_free(responses);
     return solved || qs_fail(error, "no filter fits these bands");
@@ -163,7 +164,6 @@ qs_band_filter *qs_band_filter_new(const double *bands_hz, int band_count, int c
     filter->band_count = band_count;
     filter->channels = channels;
     memcpy(filter->bands_hz, bands_hz, sizeof *bands_hz * (size_t)band_count);
-    qs_gsl_return_errors();
     place_nodes(filter, rate_hz);
     design_sections(filter);
     design_phases(filter);

@@ -69,12 +69,16 @@ def _read_probes(path):
     return heard
 
 
-def run_pd(arguments, folder, rate=48000, realtime=False, timeout=120, environment=None):
-    """Runs Pd in `folder` until it quits. A crash or a hang fails the test."""
+def run_pd(arguments, folder, rate=48000, realtime=False, timeout=120, environment=None,
+           waits=False):
+    """Runs Pd in `folder` until it quits. A crash or a hang fails the test. So that real-time
+    behaviour can be tested quickly, work stays in the background even in a batch Pd, unless the
+    objects have `sync 1` or `waits` lets them wait as they do for a user."""
+    environment = ({} if waits or realtime else {"QSPACE_WAIT": "never"}) | (environment or {})
     command = [*PD, "-noprefs", "-nosound", "-nomidi", "-nrt", "-stderr", "-r", str(rate),
                "-nogui" if realtime else "-batch", "-path", str(LIBRARY),
                "-path", str(BUILD / "probes"), *map(str, arguments)]
-    done = subprocess.run(command, cwd=folder, env=_environment() | (environment or {}),
+    done = subprocess.run(command, cwd=folder, env=_environment() | environment,
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                           stderr=subprocess.STDOUT, timeout=timeout)
     console = done.stdout.decode(errors="replace")

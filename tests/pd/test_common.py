@@ -124,6 +124,99 @@ def test_sync_first_finishes_what_was_running():
     assert [m[0] for m in result.messages()] == ["line", "done", "line", "line", "done"]
 
 
+def test_a_lane_does_not_wait_for_another_and_may_go_unannounced():
+    result = background("aside 1 100000, count 2 0", timeout=50)
+    assert [m[0] for m in result.messages()] == ["line", "line", "done"]
+    result = background("count 1 300, aside 2 0, aside 0 0", allow_errors=True)
+    heard = [m[0] for m in result.messages() if m[0] != "progress"]
+    assert heard == ["line", "line", "error", "line", "done"]
+
+
+def test_cancel_stops_every_lane():
+    result = background("aside 1 100000, count 1 100000, cancel, aside 2 0, count 1 200", dones=2)
+    heard = [m[0] for m in result.messages() if m[0] != "progress"]
+    assert heard == ["cancelled", "done", *["line"] * 3, "done"]
+
+
+def test_a_batch_pd_waits_without_being_asked():
+    result = example([(5, "count 5000 30, aside 1 30, dump")], "-count 1 30", waits=True)
+    assert [m.ms for m in result.messages("line")] == [0] + [5] * 5001
+    assert result.values("sync") == [[0]]
+
+
+def test_fast_forward_waits_from_its_first_block_to_its_last():
+    patch = Patch(96000)
+    box = patch.add("example~")
+    patch.send(box, "count 5000 100")
+    patch.send("pd", "fast-forward 3000")
+    patch.send(box, "count 1 100", 2990)
+    patch.send(box, "count 1 100", 3010)
+    patch.listen(box, 2)
+    patch.stop_on(box, outlet=2, count=3)
+    first, second, third = (m.ms for m in patch.run(realtime=True).messages("done"))
+    assert (first, second) == (0, 2990) and third > 3020
+
+
+def test_catching_up_after_a_stall_is_no_reason_to_wait():
+    patch = Patch()
+    patch.send(patch.add("example~ -sync 1"), "count 1 2500", 10)
+    box = patch.add("example~")
+    patch.send(box, "count 1 100", 2200)
+    patch.listen(box, 2)
+    patch.stop_on(box, outlet=2)
+    assert patch.run(realtime=True).messages("done")[0].ms > 2210
+
+
+def test_a_host_that_renders_without_saying_so_is_found_out():
+    patch = Patch()
+    patch.files = {"late.pd": "#N canvas 0 0 99 99 12;\n#X obj 0 0 r late;\n#X obj 0 0 example~;\n"
+                   "#X obj 0 0 s heard;\n#X connect 0 0 1 0;\n#X connect 1 2 2 0;\n"}
+    patch.send("pd", "fast-forward 100000, open late.pd .")
+    patch.send("late", "count 1 100", 60000)
+    heard = patch.add("r heard")
+    patch.listen(heard)
+    patch.stop_on(heard)
+    assert patch.run(realtime=True).messages("done")[0].ms == 60000
+
+
+def test_a_render_goes_on_while_each_result_asks_for_the_next():
+    patch = Patch()
+    box = patch.add("example~")
+    again = patch.add("route done")
+    patch.connect(box, again, 2)
+    patch.chain(again, patch.message("count 1 0"), box)
+    patch.send(box, "count 1 0")
+    patch.listen(box, 2)
+    times = [m.ms for m in patch.run(0.21, waits=True).messages("done")]
+    assert times[:10] == [0] * 10 and times[-10:] == list(range(20, 201, 20))
+
+
+@pytest.mark.parametrize("cords", [3, 40])
+def test_removing_a_cord_costs_no_other_its_message(cords):
+    inner = Canvas()
+    box = inner.add("example~")
+    inner.chain("r ask", box)
+    sinks = [inner.add(f"s {'cutter' if index == 1 else 'heard'}") for index in range(cords)]
+    for sink in sinks:
+        inner.connect(box, sink, 2)
+    patch = Patch()
+    patch.subpatch("inner", inner)
+    patch.chain("r cutter", "b", patch.message(f"; pd-inner disconnect {box} 2 {sinks[0]} 0"))
+    patch.listen(patch.add("r heard"))
+    patch.send("ask", "find test.pd")
+    assert len(patch.run().messages("found")) == cords - 1
+
+
+@pytest.mark.parametrize("clone", ["clone", "clone -x", "clone -s 1"])
+def test_it_can_be_cloned(clone):
+    first = int("-s" in clone)
+    result = render(f"{clone} example~ 3 -gain 0.25",
+                    ["all polarity inverted", f"{first + 2} gain 0.5", f"{first} find test.pd"],
+                    [np.ones(4800)], 0.1)
+    assert np.allclose(result.audio[:, -1], [-1, -2])
+    assert result.messages()[0][:3] == ["list", first, "found"]
+
+
 def doomed(flags):
     """A patch in which the first `line` from [example~] deletes it."""
     inner = Canvas()
@@ -146,7 +239,7 @@ def test_deletion_from_its_own_outlet(sync):
 
 
 def test_deletion_and_quitting_do_not_wait_for_a_job():
-    patch = doomed("-count 1 100000 -count 1 0")
+    patch = doomed("-count 1 100000 -count 1 0 -aside 1 100000")
     patch.send(patch.add("example~"), "count 1 100000")
     patch.send("pd-doomed", "clear", at_ms=2)
     assert not patch.run(timeout=90).messages()  # the jobs would sleep for 100 s
@@ -189,6 +282,13 @@ def test_every_channel_at_any_block_size(block):
     expected = np.where(np.abs(sound) < 1, sound, 0) * 0.5 * np.array([[1], [2], [3]])
     late = max(block - 64, 0)
     assert np.allclose(audio[:, late:late + len(sound)], expected, atol=1e-7)
+
+
+def test_each_of_64_inlets_arrives():
+    sounds = [noise(0.01, seed=seed) for seed in range(64)]
+    audio = render("example~ -sources 64 -channels 64", inputs=sounds, seconds=0.01,
+                   channels=64).audio
+    assert np.allclose(audio, 0.5 * np.arange(1, 65)[:, None] * sounds, atol=1e-5)
 
 
 def test_the_rate_comes_from_the_signal():

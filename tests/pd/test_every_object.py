@@ -54,10 +54,21 @@ def test_every_binary_is_listed():
 def test_it_exports_its_setup_and_loads_only_what_it_uses(subject):
     binary = LIBRARY / f"{subject.name}.{SUFFIX}"
     symbols = subprocess.check_output(["nm", "-Dj", "--defined-only", binary], text=True).split()
-    assert symbols == [subject.name.replace("~", "_tilde") + "_setup"]
+    name = subject.name.replace("~", "_tilde")
+    assert symbols == ["setup_" + name.replace("-", "0x2d") if "-" in name else name + "_setup"]
     needed = subprocess.check_output(["objdump", "-p", binary], text=True)
     assert SANITIZE or set(re.findall(r"NEEDED +lib(gsl|lapack|embree)", needed)) <= set(
         subject.libraries)
+
+
+@each(BUILT)
+def test_it_imports_nothing_that_belongs_to_one_pd_instance(subject):
+    """A multi-instance libpd has none of these, or not one for each instance."""
+    binary = LIBRARY / f"{subject.name}.{SUFFIX}"
+    imports = subprocess.check_output(["nm", "-Dj", "--undefined-only", binary], text=True)
+    assert "gensym" in imports.split()
+    assert not re.findall(r"^(s_\w*|pd_maininstance|pd_this|canvas_dspstate)$", imports, re.M)
+    assert "gsl_set_error_handler" not in imports  # it is the whole process's
 
 
 @each(BUILT)
@@ -141,6 +152,13 @@ def test_the_block_size_changes_nothing(subject, block):
     audio = audio[:, late:late + usual.shape[1]]
     assert level_db(usual) > -60
     assert level_db(audio - usual) < level_db(usual) - 110
+
+
+@each(SIGNAL)
+def test_a_batch_render_needs_no_sync(subject):
+    audio = render(subject.name, [subject.start], bursts(subject), 0.5, subject.outputs,
+                   waits=True).audio
+    assert audio.any() and np.array_equal(audio, play(subject, seconds=0.5))
 
 
 @each(SIGNAL)

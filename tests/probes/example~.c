@@ -21,6 +21,7 @@ typedef struct {
     qs_signal_object signal;
     example_settings settings;
     qs_ramp gain;
+    int sources;
     bool started;
 } t_example;
 
@@ -78,13 +79,17 @@ static bool count_finish(qs_object *object, qs_job *job, qs_error *error)
 
 static const qs_job_kind count_kind = {sizeof(count_job), .run = count_run, .finish = count_finish};
 
+static const qs_job_kind aside_kind = {sizeof(count_job), .run = count_run, .finish = count_finish,
+                                       .unannounced = true, .lane = 1};
+
 static bool example_count(const qs_call *call)
 {
     int lines = 0, sleep_ms = 0;
     if (!qs_call_count(call, 2, 2) || !qs_call_whole(call, 0, "lines", 0, 100000, &lines) ||
         !qs_call_whole(call, 1, "sleep", 0, 100000, &sleep_ms))
         return false;
-    count_job *job = qs_job_new(&count_kind, call->error);
+    count_job *job =
+        qs_job_new(qs_call_named(call, "aside") ? &aside_kind : &count_kind, call->error);
     if (!job)
         return false;
     job->lines = lines;
@@ -104,10 +109,16 @@ static bool example_find(const qs_call *call)
 
 static const qs_command example_commands[] = {
     {"count", "<lines> <sleep ms>", "sleeps on the worker, then sends lines", example_count},
+    {"aside", "<lines> <sleep ms>", "counts in a lane of its own, unannounced", example_count},
     {"find", "<file>", "sends a file's full path", example_find},
     {0}};
 
+static const qs_param example_flags[] = {{"sources", QS_WHOLE(t_example, sources), .min = 1,
+                                          .max = QS_MAX_INPUTS, .initial = 1, .help = "inlets"},
+                                         {0}};
+
 static const qs_section example_sections[] = {
+    {example_flags, .creation_only = true},
     QS_CHANNEL_FLAGS,
     {example_params, example_commands, QS_PART(t_example, settings), example_changed},
     {0}};
@@ -117,7 +128,7 @@ static bool example_create(qs_object *object, qs_error *error)
     t_example *x = (t_example *)object;
     x->settings.seed = qs_fresh_seed();
     qs_ramp_to(&x->gain, x->settings.gain, 0);
-    return qs_signal_create(&x->signal, 1, x->signal.channels, error);
+    return qs_signal_create(&x->signal, x->sources, x->signal.channels, error);
 }
 
 static void example_destroy(qs_object *object)
@@ -132,7 +143,7 @@ static bool example_set_rate(qs_object *object, double rate_hz, qs_error *error)
     return true;
 }
 
-/* Channel n carries the input n + 1 times over. */
+/* Channel n carries input n, counted round, n + 1 times over. */
 static void example_process(qs_object *object, const float *const *inputs, float *const *outputs,
                             int frames)
 {
@@ -142,7 +153,7 @@ static void example_process(qs_object *object, const float *const *inputs, float
     qs_ramp_fill(&x->gain, gains, frames);
     for (int channel = 0; channel < x->signal.channels; channel++)
         for (int i = 0; i < frames; i++)
-            outputs[channel][i] = (float)(channel + 1) * gains[i] * inputs[0][i];
+            outputs[channel][i] = (float)(channel + 1) * gains[i] * inputs[channel % x->sources][i];
 }
 
 static const qs_signal_class example_class = {{"example~", sizeof(t_example), example_sections,

@@ -7,7 +7,6 @@
 
 #include <float.h>
 #include <gsl/gsl_rng.h>
-#include <gsl/gsl_sf_exp.h>
 #include <math.h>
 
 TEST(an_error_can_quote_itself)
@@ -16,13 +15,6 @@ TEST(an_error_can_quote_itself)
     assert_false(qs_fail(&error, "no %s", "100%s"));
     qs_error_set(&error, "line %d: %s", 7, error.text);
     assert_string_equal(error.text, "line 7: no 100%s");
-}
-
-TEST(gsl_failures_return)
-{
-    qs_gsl_return_errors();
-    gsl_sf_result result;
-    assert_int_equal(gsl_sf_exp_e(-1e4, &result), GSL_EUNDRFLW);
 }
 
 TEST(an_impossible_size_is_an_error)
@@ -105,7 +97,7 @@ TEST(a_probability_out_of_range_counts_as_the_nearest_end)
 }
 
 RUN_TESTS(cmocka_unit_test(a_probability_out_of_range_counts_as_the_nearest_end),
-          cmocka_unit_test(an_error_can_quote_itself), cmocka_unit_test(gsl_failures_return),
+          cmocka_unit_test(an_error_can_quote_itself),
           cmocka_unit_test(an_impossible_size_is_an_error),
           cmocka_unit_test(growing_keeps_contents_even_when_it_fails),
           cmocka_unit_test(the_generator_state_fits),
