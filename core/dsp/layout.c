@@ -16,8 +16,7 @@ void qs_direction_from_angles(double azimuth_degrees, double elevation_degrees, 
     direction[2] = sin(elevation);
 }
 
-/* Gives the front, and false, for a vector that has no direction. */
-static bool unit_or_front(const double vector[3], double unit[3])
+bool qs_unit_or_front(const double vector[3], double unit[3])
 {
     double length = sqrt(vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2]);
     bool valid = length > 0 && isfinite(length);
@@ -52,6 +51,12 @@ void qs_layout_stereo(qs_layout *layout)
     begin_layout(layout, QS_LAYOUT_STEREO, 2);
     layout->angles_degrees[0][0] = 90;
     layout->angles_degrees[1][0] = -90;
+}
+
+void qs_layout_binaural(qs_layout *layout)
+{
+    qs_layout_stereo(layout);
+    layout->kind = QS_LAYOUT_BINAURAL;
 }
 
 static bool place_speaker(qs_speaker_mesh *mesh, int index, const double angles_degrees[2],
@@ -176,8 +181,7 @@ void qs_layout_default(qs_layout *layout, int channel_count)
         qs_layout_mono(layout);
 }
 
-/* Real spherical harmonics of a unit vector, in ACN order with SN3D scaling. */
-static void spherical_harmonics(const double unit[3], int count, float *gains)
+void qs_spherical_harmonics(const double unit[3], int count, float *gains)
 {
     double x = unit[0];
     double y = unit[1];
@@ -207,13 +211,14 @@ static void spherical_harmonics(const double unit[3], int count, float *gains)
 void qs_layout_gains(const qs_layout *layout, const double direction[3], float *gains)
 {
     double unit[3];
-    unit_or_front(direction, unit);
+    qs_unit_or_front(direction, unit);
     switch (layout->kind) {
     case QS_LAYOUT_MONO:
     case QS_LAYOUT_AMBISONIC:
-        spherical_harmonics(unit, layout->channel_count, gains);
+        qs_spherical_harmonics(unit, layout->channel_count, gains);
         break;
     case QS_LAYOUT_STEREO:
+    case QS_LAYOUT_BINAURAL:
         gains[0] = (float)sin((1 + unit[1]) * QS_PI / 4);
         gains[1] = (float)sin((1 - unit[1]) * QS_PI / 4);
         break;
@@ -235,7 +240,7 @@ bool qs_layout_direction(const qs_layout *layout, int channel, double direction[
 {
     if (layout->kind == QS_LAYOUT_BASES) {
         const float *basis = layout->bases[channel];
-        return unit_or_front((const double[3]){basis[0], basis[1], basis[2]}, direction);
+        return qs_unit_or_front((const double[3]){basis[0], basis[1], basis[2]}, direction);
     }
     const double *angles_degrees = layout->angles_degrees[channel];
     qs_direction_from_angles(angles_degrees[0], angles_degrees[1], direction);

@@ -38,6 +38,7 @@ typedef enum {
     QS_LAYOUT_RING,
     QS_LAYOUT_SPEAKERS,
     QS_LAYOUT_AMBISONIC,
+    QS_LAYOUT_BINAURAL,
     QS_LAYOUT_BASES,
 } qs_layout_kind;
 
@@ -68,6 +69,9 @@ void qs_layout_mono(qs_layout *layout);
 /* Left, then right. Constant power, by the direction's y alone: front and back are the centre,
  * and only azimuth +-90 reaches one channel alone. */
 void qs_layout_stereo(qs_layout *layout);
+
+/* Two ears, for an object that has a binaural renderer. Its gains are those of stereo. */
+void qs_layout_binaural(qs_layout *layout);
 
 /* 1 to 64 speakers on the horizon, channel k at azimuth 360 k / count. */
 bool qs_layout_ring(qs_layout *layout, int count, qs_error *error);
@@ -103,6 +107,12 @@ bool qs_layout_direction(const qs_layout *layout, int channel, double direction[
 /* A channel's RMS gain over all directions: the level at which it carries a diffuse field that
  * has level 1 in mono. For stereo, ring and speakers the squares sum to 1. */
 double qs_layout_diffuse_weight(const qs_layout *layout, int channel);
+
+/* The first `count` (up to 16) real spherical harmonics of a unit vector: ACN order, SN3D. */
+void qs_spherical_harmonics(const double unit[3], int count, float *gains);
+
+/* Gives the front, and false, for a vector that has no direction. */
+bool qs_unit_or_front(const double vector[3], double unit[3]);
 
 void qs_direction_from_angles(double azimuth_degrees, double elevation_degrees,
                               double direction[3]);
