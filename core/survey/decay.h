@@ -2,13 +2,10 @@
 #ifndef QS_SURVEY_DECAY_H
 #define QS_SURVEY_DECAY_H
 
-#include <stdbool.h>
+#include "dsp/decay.h"
 
 /* The energy beyond the histogram's end, if its last quarter goes on with that time constant. */
 double qs_decay_beyond(const double *energy, int count, double constant);
-
-/* Schroeder's integral in place: each bin becomes the energy from its start on. */
-void qs_decay_integrate(double *energy, int count, double beyond);
 
 /* The time constant of energy, from a line through the integral between -5 and -35 dB, or as much
  * of that as there is. 0 if there is no energy. */

@@ -2,9 +2,8 @@
 
 #include "base/memory.h"
 #include "dsp/biquad.h"
+#include "dsp/decay.h"
 #include "late/tail/tail.h"
-
-#include <gsl/gsl_fit.h>
 
 enum { CHANNELS = 2, BINS = 200, MOST_FRAMES = 48000, ROUNDS = 3 };
 
@@ -79,21 +78,10 @@ static void band_energies(const trial *t, int band, double *bins)
 static double db_per_bin(const double *bins, double extra_db)
 {
     double left[BINS + 1] = {0};
-    for (int k = BINS - 1; k >= 0; k--)
-        left[k] = left[k + 1] + bins[k] * pow(10, -extra_db * k / 10);
-    double times[BINS];
-    double levels[BINS];
-    size_t count = 0;
-    for (int k = 0; k < BINS; k++) {
-        times[count] = k;
-        levels[count] = 10 * log10(left[0] / left[k]);
-        count += levels[count] >= 5 && levels[count] <= 35;
-    }
-    double fit[6] = {0, NAN};
-    if (count > 8)
-        gsl_fit_linear(times, 1, levels, 1, count, fit, fit + 1, fit + 2, fit + 3, fit + 4,
-                       fit + 5);
-    return fit[1];
+    for (int k = 0; k < BINS; k++)
+        left[k] = bins[k] * pow(10, -extra_db * k / 10);
+    qs_decay_integrate(left, BINS, 0);
+    return 60 / qs_decay_time(left, BINS + 1, 5, 35);
 }
 
 static double trim_of(const trial *t, int band)
