@@ -97,6 +97,8 @@ bool qs_collector_add(qs_collector *collector, const qs_route *route, qs_error *
     double level = qs_directivity_gain(acoustics->source.directivity, off_axis) *
                    qs_directivity_gain(acoustics->receiver.directivity, arrival.x) /
                    QS_MAX(route->length_m, QS_NEAREST_M);
+    if (collector->room_frame)
+        arrival = coincide ? collector->receiver_frame.front : route->arrival;
     int64_t steps = (int64_t)(route->length_m * collector->steps_per_m + 0.5);
 
     qs_path_set *set = collector->set;

@@ -27,6 +27,7 @@ typedef struct {
     qs_path_set *set;
     size_t cap;
     bool capped;
+    bool room_frame;  /* directions are not turned into the receiver's frame */
     double longest_m; /* a longer route can no longer be among the earliest `cap` */
     double steps_per_m;
     qs_frame source_frame, receiver_frame;

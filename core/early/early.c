@@ -161,6 +161,7 @@ static bool add_specular(trace *t)
     /* The plan ran into a limit. Its bounces went on to the order asked for, leaving gaps. */
     qs_collector *c = &t->collector;
     qs_collector_start(c, t->geometry, c->acoustics, c->cap, c->set);
+    c->room_frame = t->settings->room_frame;
     return add_specular(t);
 }
 
@@ -207,6 +208,8 @@ bool qs_early_trace(qs_early *early, const qs_geometry *geometry, const qs_acous
         qs_beam_tree_free(&early->from_receiver);
     }
     qs_collector_start(&t.collector, geometry, acoustics, (size_t)settings->cap, paths);
+    t.collector.room_frame = settings->room_frame;
+    report->shortest_ms = 1000 * qs_vec3_distance(t.source, t.receiver) / acoustics->speed_m_per_s;
     qs_task_stage(task, 0, t.edges ? 0.3 : 1);
     bool ok = add_specular(&t) && (!t.edges || add_diffracted(&t)) &&
               qs_collector_finish(&t.collector, error);

@@ -14,7 +14,7 @@
 #include "scene/acoustics.h"
 #include "scene/rays/rays.h"
 
-enum { QS_EARLY_MAX_LISTED_EDGES = 1000 };
+enum { QS_EARLY_MAX_LISTED_EDGES = 1000, QS_EARLY_LIVE_FLUTTER = 160 };
 
 typedef enum { QS_EARLY_AUTO, QS_EARLY_IMAGE, QS_EARLY_BEAM } qs_early_method;
 
@@ -23,10 +23,13 @@ typedef struct {
     int order;
     int cap;
     bool diffraction, fringe;
+    int flutter; /* the most paths beyond the order; 0 for none */
 
     /* Not in the table. */
     int edge_count; /* 0 for all that diffract; edges that the room lacks are passed over */
     int edges[QS_EARLY_MAX_LISTED_EDGES];
+    bool detours;     /* without diffraction, a hidden source is still heard round the obstacle */
+    bool room_frame;  /* directions are the room's, however the receiver faces */
     bool plain;       /* search upright rooms like any other, for comparison */
     double max_pairs; /* of beams that diffraction may try; 0 for the usual limit */
 } qs_early_settings;
@@ -39,6 +42,7 @@ typedef struct {
     int diffraction_order;  /* likewise */
     bool capped;            /* later paths were dropped */
     size_t beam_count;
+    double shortest_ms; /* the shortest route through the air; the straight line if none is found */
 } qs_early_report;
 
 /* Keeps the ray structure and the beam trees from one trace to the next. One thread at a time. */
