@@ -17,28 +17,45 @@ void qs_crossover_reset(qs_crossover *crossover, double rate_hz)
                                 .fade_frames = (int)(FADE_S * rate_hz)};
 }
 
+static int ring_frames(const qs_crossover_pair *pair, double rate_hz)
+{
+    return pair->frequency_hz > 0 ? (int)(RING_PERIODS * rate_hz / pair->frequency_hz) : 0;
+}
+
+int qs_crossover_ring_frames(const qs_crossover *crossover)
+{
+    return QS_MAX(ring_frames(&crossover->present, crossover->rate_hz), crossover->change_frames);
+}
+
 static void begin_change(qs_crossover *c)
 {
-    double hz = c->frequency_hz, old_hz = c->present.frequency_hz;
+    qs_cascade all = {0};
+    qs_cascade_add_butterworth(&all, QS_ALLPASS, QS_CROSSOVER_ORDER, c->frequency_hz, c->rate_hz);
     c->past = c->present;
-    c->present = (qs_crossover_pair){hz};
-    if (hz > 0) {
-        qs_cascade_add_butterworth(&c->present.low, QS_LOWPASS, QS_CROSSOVER_ORDER, hz, c->rate_hz);
-        qs_cascade_add_butterworth(&c->present.high, QS_HIGHPASS, QS_CROSSOVER_ORDER, hz,
-                                   c->rate_hz);
-    }
-    int ring_frames = old_hz > 0 ? (int)(RING_PERIODS * c->rate_hz / old_hz) : 0;
-    c->change_frames = c->started ? c->fade_frames + ring_frames : 0;
+    c->present = (qs_crossover_pair){c->frequency_hz};
+    memcpy(c->present.allpasses, all.sections, sizeof c->present.allpasses);
+    c->change_frames = c->started ? c->fade_frames + ring_frames(&c->past, c->rate_hz) : 0;
     c->frames_since_change = 0;
 }
 
+/* `in` may be `high`. */
 static void run_pair(qs_crossover_pair *pair, const float *in, float *low, float *high, int frames)
 {
-    if (pair->frequency_hz > 0)
-        qs_cascade_run(&pair->low, &pair->low_state, in, low, frames);
-    else
+    if (!(pair->frequency_hz > 0)) {
         memset(low, 0, sizeof *low * frames);
-    qs_cascade_run(&pair->high, &pair->high_state, in, high, frames);
+        memmove(high, in, sizeof *high * frames);
+        return;
+    }
+    qs_crossover_pair local = *pair;
+    for (int frame = 0; frame < frames; frame++) {
+        double branches[2] = {in[frame], in[frame]};
+        for (int i = 0; i < QS_CROSSOVER_SECTIONS; i++)
+            branches[i % 2] =
+                qs_biquad_step(&local.allpasses[i], &local.states[i], branches[i % 2]);
+        low[frame] = (float)(0.5 * (branches[1] + branches[0]));
+        high[frame] = (float)(0.5 * (branches[1] - branches[0]));
+    }
+    memcpy(pair->states, local.states, sizeof pair->states);
 }
 
 static void run_both(qs_crossover *c, const float *in, float *low, float *high, int frames)

@@ -2,7 +2,8 @@
  *
  * The filters are a Butterworth pair of odd order, so the bands add up to a flat response both
  * where the models agree in phase (the direct sound) and where they are unrelated (the tail). A
- * Linkwitz-Riley pair would leave a dip of 3 dB in the tail.
+ * Linkwitz-Riley pair would leave a dip of 3 dB in the tail. Such a pair is the sum and the
+ * difference of two all-passes that take the poles in turn (Vaidyanathan, Mitra and Neuvo, 1986).
  *
  * A plain value; nothing allocates.
  */
@@ -13,12 +14,12 @@
 
 #include <stdbool.h>
 
-enum { QS_CROSSOVER_ORDER = 9 };
+enum { QS_CROSSOVER_ORDER = 9, QS_CROSSOVER_SECTIONS = (QS_CROSSOVER_ORDER + 1) / 2 };
 
 typedef struct {
     double frequency_hz;
-    qs_cascade low, high;
-    qs_cascade_state low_state, high_state;
+    qs_biquad allpasses[QS_CROSSOVER_SECTIONS];
+    qs_biquad_state states[QS_CROSSOVER_SECTIONS];
 } qs_crossover_pair;
 
 typedef struct {
@@ -34,6 +35,9 @@ typedef struct {
 
 /* Empties the filters and keeps the frequency, which will apply at once. */
 void qs_crossover_reset(qs_crossover *crossover, double rate_hz);
+
+/* How long the bands ring after the input has ended, to 100 dB down. */
+int qs_crossover_ring_frames(const qs_crossover *crossover);
 
 /* Up to QS_MAX_FRAMES, in three separate buffers. */
 void qs_crossover_run(qs_crossover *crossover, const float *in, float *low, float *high,

@@ -36,8 +36,13 @@ TEST(the_bands_add_up_both_in_phase_and_in_power_and_die_away)
     long calls = heap_and_lock_calls();
     run(&crossover, 0, FRAMES, 64);
     assert_int_equal(heap_and_lock_calls(), calls);
+    qs_cascade lowpass = {0}, highpass = {0};
+    qs_cascade_add_butterworth(&lowpass, QS_LOWPASS, QS_CROSSOVER_ORDER, 100, RATE);
+    qs_cascade_add_butterworth(&highpass, QS_HIGHPASS, QS_CROSSOVER_ORDER, 100, RATE);
     for (int hz = 20; hz < 400; hz += 10) {
         double complex a = spectrum(low, hz), b = spectrum(high, hz);
+        assert_near(cabs(a - qs_cascade_response(&lowpass, hz, RATE)), 0, 1e-5);
+        assert_near(cabs(b - qs_cascade_response(&highpass, hz, RATE)), 0, 1e-5);
         assert_near(cabs(a + b), 1, 1e-5);
         assert_near(hypot(cabs(a), cabs(b)), 1, 1e-5);
         assert_near(cabs(a), 1 / hypot(1, pow(hz / 100.0, QS_CROSSOVER_ORDER)), 2e-3);
