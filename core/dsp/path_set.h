@@ -15,6 +15,7 @@ typedef struct {
     double direction[3]; /* unit vector towards the arriving sound, in the receiver's frame */
     int order;
     uint32_t gains_at, chain_at; /* into the set's pools, so paths may be reordered or dropped */
+    float departure[3]; /* unit, from the source, in the room's frame; zero unless traced */
 } qs_path;
 
 /* A zeroed set is empty. Fill in the bands before adding paths. */

@@ -102,11 +102,13 @@ bool qs_collector_add(qs_collector *collector, const qs_route *route, qs_error *
     int64_t steps = (int64_t)(route->length_m * collector->steps_per_m + 0.5);
 
     qs_path_set *set = collector->set;
-    set->paths[set->count++] = (qs_path){(double)steps / DELAY_STEPS_PER_MS,
-                                         {arrival.x + 0.0, arrival.y + 0.0, arrival.z + 0.0},
-                                         route->order,
-                                         (uint32_t)set->gains_used,
-                                         (uint32_t)set->chains_used};
+    set->paths[set->count++] = (qs_path){
+        (double)steps / DELAY_STEPS_PER_MS,
+        {arrival.x + 0.0, arrival.y + 0.0, arrival.z + 0.0},
+        route->order,
+        (uint32_t)set->gains_used,
+        (uint32_t)set->chains_used,
+        {(float)route->departure.x, (float)route->departure.y, (float)route->departure.z}};
     write_gains(collector, route, level, set->gains + set->gains_used);
     memcpy(set->chains + set->chains_used, route->chain, (size_t)route->order * sizeof(int32_t));
     set->gains_used += (size_t)set->band_count;

@@ -10,20 +10,6 @@
 #define FEW_CHAINS 1e5
 #define MAX_BEAM_PAIRS 1e9
 
-static const char *const method_names[] = {"auto", "image", "beam", NULL};
-
-const qs_param qs_early_params[] = {
-    {"method", QS_CHOICE(qs_early_settings, method), .choices = method_names,
-     .help = "how paths are searched for; the set is the same"},
-    {"order", QS_WHOLE(qs_early_settings, order), .max = QS_EARLY_MAX_ORDER, .initial = 3,
-     .help = "the most walls and edges along a path"},
-    {"cap", QS_WHOLE(qs_early_settings, cap), .unit = "paths", .min = 1, .max = 250000,
-     .initial = 100000, .help = "the most paths; the earliest are kept"},
-    {"diffraction", QS_SWITCH(qs_early_settings, diffraction), .help = "sound bends round edges"},
-    {"fringe", QS_SWITCH(qs_early_settings, fringe), .initial = 1,
-     .help = "diffraction also softens the shadows of the highest order"},
-    {0}};
-
 struct qs_early {
     qs_rays *rays;
     qs_beam_tree specular, from_source, from_receiver;
@@ -201,7 +187,7 @@ bool qs_early_trace(qs_early *early, const qs_geometry *geometry, const qs_acous
     t.source = qs_nudge(geometry, acoustics->source.position, 0, &inside[0]);
     t.receiver = qs_nudge(geometry, acoustics->receiver.position, 1, &inside[1]);
     t.inside = inside[0] && inside[1];
-    if (!qs_early_rays(early, geometry, error) || (settings->diffraction && !choose_edges(&t)))
+    if (!qs_early_rays(early, geometry, error) || (settings->diffraction > 0 && !choose_edges(&t)))
         return false;
     if (!t.edges) {
         qs_beam_tree_free(&early->from_source);

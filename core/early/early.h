@@ -14,7 +14,10 @@
 #include "scene/acoustics.h"
 #include "scene/rays/rays.h"
 
-enum { QS_EARLY_MAX_LISTED_EDGES = 1000, QS_EARLY_LIVE_FLUTTER = 160 };
+enum { QS_EARLY_MAX_LISTED_EDGES = 1000 };
+
+/* Only a hidden source is heard round the obstacle, by the shortest routes. */
+enum { QS_DIFFRACTION_AUTO = -1 };
 
 typedef enum { QS_EARLY_AUTO, QS_EARLY_IMAGE, QS_EARLY_BEAM } qs_early_method;
 
@@ -22,19 +25,20 @@ typedef struct {
     qs_early_method method;
     int order;
     int cap;
-    bool diffraction, fringe;
+    int diffraction; /* 0, 1 or QS_DIFFRACTION_AUTO */
+    bool fringe;
     int flutter; /* the most paths beyond the order; 0 for none */
 
     /* Not in the table. */
     int edge_count; /* 0 for all that diffract; edges that the room lacks are passed over */
     int edges[QS_EARLY_MAX_LISTED_EDGES];
-    bool detours;     /* without diffraction, a hidden source is still heard round the obstacle */
     bool room_frame;  /* directions are the room's, however the receiver faces */
     bool plain;       /* search upright rooms like any other, for comparison */
     double max_pairs; /* of beams that diffraction may try; 0 for the usual limit */
 } qs_early_settings;
 
-extern const qs_param qs_early_params[];
+/* The second has the defaults of a room that is played: diffraction auto, and flutter. */
+extern const qs_param qs_early_params[], qs_early_live_params[];
 
 typedef struct {
     qs_early_method method; /* the one used */
