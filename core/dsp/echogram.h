@@ -1,0 +1,41 @@
+/* The late sound of one source at one place, as energy over time, band and direction: what the
+ * survey finds and the late field plays. Plain values.
+ *
+ * Energies are on the scale of squared path gains: the direct sound at 1 m has 1 in every band. */
+#ifndef QS_DSP_ECHOGRAM_H
+#define QS_DSP_ECHOGRAM_H
+
+enum { QS_SLOPES = 3, QS_ECHOGRAM_BANDS = 13, QS_ECHOGRAM_BINS = 40 };
+
+/* What all positions in a room have in common: every decay in it is a blend of these slopes. */
+typedef struct {
+    int band_count;
+    double band_hz[QS_ECHOGRAM_BANDS];           /* the scene's, and two for the treble above */
+    double t60_ms[QS_SLOPES][QS_ECHOGRAM_BANDS]; /* the slowest first */
+    double free_path_ms;                         /* from one wall to the next, on average */
+    double reach_ms;                             /* no sound takes longer to first arrive */
+} qs_slopes;
+
+/* Where energy comes from: the means of u and of its products, for the unit vector u towards the
+ * arriving sound. An even field has no flow, and squares of a third. */
+typedef struct {
+    float flow[3];
+    float spread[6]; /* xx, yy, zz, xy, xz, yz */
+} qs_arrival;
+
+typedef struct {
+    double end_ms; /* since the source sounded; a bin starts where the one before it ends */
+    double energy[QS_ECHOGRAM_BANDS];
+    qs_arrival arrival;
+} qs_echogram_bin;
+
+typedef struct {
+    qs_slopes slopes;
+    double start_ms; /* of the first bin: the shortest route */
+    /* How much of the room's slowest decay reaches the listener, over the mean of all places. */
+    double exposure;
+    int bin_count; /* 0 for silence */
+    qs_echogram_bin bins[QS_ECHOGRAM_BINS];
+} qs_echogram;
+
+#endif
