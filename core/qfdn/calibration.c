@@ -26,7 +26,7 @@ bool qs_qfdn_calibration_init(qs_qfdn_calibration *calibration, const qs_qfdn_se
     if (!qs_qfdn_loop_init(loop, settings, working, error))
         return false;
     for (int cell = 0; !loop->cells && cell < loop->cell_count; cell++)
-        if (!qs_qfdn_line_reserve(&loop->lines[cell], LONGEST_DELAY, 0, NULL, error))
+        if (!qs_delay_line_reserve(&loop->lines[cell], LONGEST_DELAY, NULL, error))
             return false;
     return true;
 }

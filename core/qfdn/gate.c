@@ -1,9 +1,9 @@
 #include "qfdn/gate.h"
 
 #include "base/random.h"
+#include "dsp/orthogonal.h"
 
 #include <complex.h>
-#include <math.h>
 
 typedef struct {
     int size;
@@ -23,18 +23,17 @@ static double complex row_product(const matrix *m, int a, int b)
     return sum;
 }
 
-/* Gram-Schmidt. */
+/* A complex row is a real one of twice the length, orthogonal to each earlier row and i times it.
+ */
 static void orthonormalise(matrix *m)
 {
+    double complex rows[QS_QFDN_MAX_LINES][2][QS_QFDN_MAX_LINES];
     for (int row = 0; row < m->size; row++) {
-        for (int done = 0; done < row; done++) {
-            double complex overlap = row_product(m, row, done);
-            for (int k = 0; k < m->size; k++)
-                m->at[row][k] -= overlap * m->at[done][k];
-        }
-        double length = sqrt(creal(row_product(m, row, row)));
         for (int k = 0; k < m->size; k++)
-            m->at[row][k] /= length;
+            rows[row][0][k] = m->at[row][k];
+        qs_orthonormalise((double *)rows, 2 * QS_QFDN_MAX_LINES, 2 * row, 2 * m->size);
+        for (int k = 0; k < m->size; k++)
+            rows[row][1][k] = I * (m->at[row][k] = rows[row][0][k]);
     }
 }
 
@@ -85,26 +84,22 @@ static void precede(matrix *m, const matrix *first, int lowest)
     }
 }
 
-static void fill(matrix *m, double everywhere, double added_on_diagonal)
+static double identity(int row, int column, int size)
+{
+    return row == column && row < size;
+}
+
+/* Equation 2 at size 4: the reflection that keeps the uniform state. */
+static double householder(int row, int column, int size)
+{
+    return -qs_householder(row, column, size);
+}
+
+static void fill(matrix *m, double (*entry)(int row, int column, int size))
 {
     for (int row = 0; row < m->size; row++)
         for (int column = 0; column < m->size; column++)
-            m->at[row][column] = everywhere + (row == column ? added_on_diagonal : 0);
-}
-
-/* Equation 2 at size 4. */
-static void householder(matrix *m)
-{
-    fill(m, 2.0 / m->size, -1);
-}
-
-static void hadamard(matrix *m)
-{
-    double r = sqrt(0.5);
-    matrix one_qubit = {2, {{r, r}, {r, -r}}};
-    fill(m, 0, 1);
-    for (int qubit = 0; 1 << qubit < m->size; qubit++)
-        precede(m, &one_qubit, qubit);
+            m->at[row][column] = entry(row, column, m->size);
 }
 
 /* Equation 2 on each pair of qubits. It keeps the uniform state, as a larger Householder matrix
@@ -113,8 +108,8 @@ static void hadamard(matrix *m)
 static void scatter(matrix *m)
 {
     matrix pair = {.size = 4};
-    householder(&pair);
-    fill(m, 0, 1);
+    fill(&pair, householder);
+    fill(m, identity);
     if (m->size > 2)
         precede(m, &pair, 0);
     if (m->size > 4)
@@ -139,15 +134,15 @@ static void chosen_gate(matrix *m, const qs_qfdn_settings *settings)
         read_matrix(m, settings->matrix, settings->matrix_count);
         orthonormalise(m);
     } else if (settings->gate == QS_QFDN_HADAMARD)
-        hadamard(m);
+        fill(m, qs_hadamard);
     else if (settings->gate == QS_QFDN_HOUSEHOLDER)
-        householder(m);
+        fill(m, householder);
     else if (settings->gate == QS_QFDN_SCATTER)
         scatter(m);
     else if (settings->gate == QS_QFDN_RANDOM)
         draw(m, settings->seed);
     else
-        fill(m, 0, 1);
+        fill(m, identity);
 }
 
 /* Equation 1: a 2 x 2 gate in a loop of two-sample delays. */

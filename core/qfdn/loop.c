@@ -12,6 +12,8 @@ bool qs_qfdn_loop_init(qs_qfdn_loop *loop, const qs_qfdn_settings *settings,
                            .pass_lines = QS_SIMD_PICK(qs_qfdn_pass_lines, level),
                            .step_chunk = QS_SIMD_PICK(qs_qfdn_step_chunk, level),
                            .working = working};
+    for (int cell = 0; cell < QS_QFDN_MAX_LINE_CELLS; cell++)
+        loop->lines[cell].has_doubles = true;
     if (!qs_qfdn_has_register(settings->structure))
         return true;
     loop->cells = qs_alloc((size_t)loop->cell_count, sizeof *loop->cells, error);
@@ -22,7 +24,7 @@ void qs_qfdn_loop_free(qs_qfdn_loop *loop)
 {
     qs_free(loop->cells);
     for (int cell = 0; cell < QS_QFDN_MAX_LINE_CELLS; cell++)
-        qs_qfdn_line_free(&loop->lines[cell]);
+        qs_delay_line_free(&loop->lines[cell]);
 }
 
 void qs_qfdn_loop_clear(qs_qfdn_loop *loop)
@@ -31,7 +33,7 @@ void qs_qfdn_loop_clear(qs_qfdn_loop *loop)
         if (loop->cells)
             loop->cells[cell] = 0;
         else
-            qs_qfdn_line_clear(&loop->lines[cell]);
+            qs_delay_line_clear(&loop->lines[cell]);
     }
 }
 
@@ -71,7 +73,7 @@ void qs_qfdn_loop_peek(const qs_qfdn_loop *loop, const qs_qfdn_tuning *tuning, d
     else
         for (int cell = 0; cell < loop->cell_count; cell++) {
             const qs_qfdn_tap *tap = &tuning->taps[cell];
-            double stored = *qs_qfdn_line_at(&loop->lines[cell], tap->delay);
+            double stored = *qs_delay_line_read_doubles(&loop->lines[cell], tap->delay);
             cells[cell] = tuning->rest[cell] + stored * tap->loss * scale;
         }
 }
@@ -105,14 +107,14 @@ void qs_qfdn_loop_pass(const qs_qfdn_loop *loop, qs_qfdn_tuning *tuning, const q
         loop->pass_lines(loop, tuning, feed, pass);
 }
 
-static void blend(double *values, const double *old, const double *weights, int frames)
+static void blend(double *values, const double *old, const float *weights, int frames)
 {
     for (int i = 0; i < frames; i++)
         values[i] = old[i] + weights[i] * (values[i] - old[i]);
 }
 
 void qs_qfdn_loop_blend(const qs_qfdn_loop *loop, qs_qfdn_pass *pass, const qs_qfdn_pass *old,
-                        const double *weights, int frames)
+                        const float *weights, int frames)
 {
     blend(pass->left, old->left, weights, frames);
     blend(pass->right, old->right, weights, frames);
@@ -129,6 +131,9 @@ void qs_qfdn_loop_store(qs_qfdn_loop *loop, const qs_qfdn_pass *pass, int frames
     if (loop->cells)
         memcpy(loop->cells, pass->next.cells, (size_t)loop->cell_count * sizeof(double));
     else
-        for (int cell = 0; cell < loop->cell_count; cell++)
-            qs_qfdn_line_write(&loop->lines[cell], pass->next.lines[cell], frames);
+        for (int cell = 0; cell < loop->cell_count; cell++) {
+            qs_delay_line_put(&loop->lines[cell], 0, pass->next.lines[cell], sizeof(double),
+                              frames);
+            qs_delay_line_advance(&loop->lines[cell], frames);
+        }
 }

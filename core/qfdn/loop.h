@@ -5,7 +5,7 @@
 #ifndef QS_QFDN_LOOP_H
 #define QS_QFDN_LOOP_H
 
-#include "qfdn/line.h"
+#include "dsp/delay_line.h"
 #include "qfdn/tuning.h"
 
 /* The input to a pass. Past its frames, the arrays hold finite numbers of no meaning. */
@@ -34,7 +34,7 @@ QS_SIMD_DECLARE(qs_qfdn_line_pass, qs_qfdn_pass_lines);
 struct qs_qfdn_loop {
     int cell_count;
     double *cells; /* the register, or NULL if there are lines */
-    qs_qfdn_line lines[QS_QFDN_MAX_LINE_CELLS];
+    qs_delay_line lines[QS_QFDN_MAX_LINE_CELLS];
     qs_qfdn_line_pass *pass_lines;
     qs_qfdn_kernel *step_chunk;
     qs_qfdn_working *working; /* borrowed */
@@ -55,7 +55,7 @@ void qs_qfdn_loop_pass(const qs_qfdn_loop *loop, qs_qfdn_tuning *tuning, const q
 
 /* Takes `pass` from `old` towards itself by `weights`, one for each frame. */
 void qs_qfdn_loop_blend(const qs_qfdn_loop *loop, qs_qfdn_pass *pass, const qs_qfdn_pass *old,
-                        const double *weights, int frames);
+                        const float *weights, int frames);
 
 void qs_qfdn_loop_store(qs_qfdn_loop *loop, const qs_qfdn_pass *pass, int frames);
 

@@ -3,11 +3,11 @@
 
 #include "base/vector.h"
 
-static void read_cell(const qs_qfdn_line *line, const qs_qfdn_tuning *tuning, int cell,
+static void read_cell(const qs_delay_line *line, const qs_qfdn_tuning *tuning, int cell,
                       const qs_qfdn_feed *feed, double *restrict values)
 {
     const qs_qfdn_tap *tap = &tuning->taps[cell];
-    const double *older = qs_qfdn_line_at(line, tap->delay + tap->spacing);
+    const double *older = qs_delay_line_read_doubles(line, tap->delay + tap->spacing);
     const double *same = older + tap->spacing;
     const double *newer = same + tap->spacing;
     double scale = tap->loss / tuning->level;
@@ -22,11 +22,11 @@ static void read_cell(const qs_qfdn_line *line, const qs_qfdn_tuning *tuning, in
     }
 }
 
-QS_INLINE void hear_cell(const qs_qfdn_line *line, const qs_qfdn_tuning *tuning, int cell,
+QS_INLINE void hear_cell(const qs_delay_line *line, const qs_qfdn_tuning *tuning, int cell,
                          int frames, qs_qfdn_pass *pass)
 {
-    const double *left = qs_qfdn_line_at(line, tuning->taps[cell].left_delay);
-    const double *right = qs_qfdn_line_at(line, tuning->taps[cell].right_delay);
+    const double *left = qs_delay_line_read_doubles(line, tuning->taps[cell].left_delay);
+    const double *right = qs_delay_line_read_doubles(line, tuning->taps[cell].right_delay);
     double left_weight = tuning->left[cell];
     double right_weight = tuning->right[cell];
     for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {

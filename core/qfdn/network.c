@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "dsp/crossfader.h"
 #include "qfdn/calibration.h"
-#include "qfdn/fade.h"
 #include "qfdn/level.h"
 
 #include <string.h>
@@ -17,39 +17,34 @@ struct qs_qfdn_network {
     qs_qfdn_follower *follow;
     qs_qfdn_finisher *finish;
 
-    qs_qfdn_tuning tunings[2];
-    qs_qfdn_tuning *tuning, *old_tuning;
-    int fade_frames, fade_left;
+    qs_qfdn_tuning tunings[QS_CROSSFADER_SLOTS]; /* the one that waits is not built yet */
+    qs_crossfader fader;
 
     int frames_to_empty, longest_line;
 
     double rate_hz;
     qs_qfdn_settings settings;
-    bool is_stale; /* the settings are newer than the tuning */
     uint64_t stream;
     qs_random display_random;
     qs_qfdn_calibration calibration;
 };
 
 qs_qfdn_network *qs_qfdn_network_new(const qs_qfdn_settings *settings, double rate_hz,
-                                     qs_qfdn_working *working, qs_qfdn_stock *stock,
-                                     qs_error *error)
+                                     qs_qfdn_working *working, qs_supply *supply, qs_error *error)
 {
     qs_qfdn_network *network = qs_alloc(1, sizeof *network, error);
     if (!network)
         return NULL;
     network->follow = QS_SIMD_PICK(qs_qfdn_follow, qs_simd_best());
     network->finish = QS_SIMD_PICK(qs_qfdn_finish, qs_simd_best());
-    network->tuning = &network->tunings[0];
-    network->old_tuning = &network->tunings[1];
-    network->fade_frames = qs_qfdn_fade_frames(rate_hz);
+    network->fader.fade_frames = qs_qfdn_fade_frames(rate_hz);
     network->longest_line = 1;
     network->rate_hz = rate_hz;
     network->display_random = qs_random_start((uint32_t)settings->seed, UINT64_MAX - 1);
     qs_qfdn_level_init(&network->level, rate_hz);
     if (qs_qfdn_loop_init(&network->loop, settings, working, error) &&
         qs_qfdn_calibration_init(&network->calibration, settings, working, error) &&
-        qs_qfdn_network_retune(network, settings, stock, error))
+        qs_qfdn_network_retune(network, settings, supply, error))
         return network;
     qs_qfdn_network_free(network);
     return NULL;
@@ -72,31 +67,34 @@ bool qs_qfdn_network_fits(const qs_qfdn_network *network, const qs_qfdn_settings
 }
 
 bool qs_qfdn_network_retune(qs_qfdn_network *network, const qs_qfdn_settings *settings,
-                            qs_qfdn_stock *stock, qs_error *error)
+                            qs_supply *supply, qs_error *error)
 {
     qs_qfdn_loop *loop = &network->loop;
-    int taper = qs_qfdn_taper_frames(network->rate_hz);
-    for (int cell = 0; cell < qs_qfdn_stock_lines(settings); cell++) {
-        int room = qs_qfdn_stock_room(settings, cell, network->rate_hz);
-        if (!qs_qfdn_line_reserve(&loop->lines[cell], room, taper,
-                                  stock ? &stock->lines[cell] : NULL, error))
+    for (int cell = 0; !loop->cells && cell < loop->cell_count; cell++) {
+        int reach = qs_qfdn_reach(settings, cell, network->rate_hz);
+        if (!qs_delay_line_reserve(&loop->lines[cell], reach, supply, error))
             return false;
-        network->longest_line = QS_MAX(network->longest_line, loop->lines[cell].capacity);
+        network->longest_line = QS_MAX(network->longest_line, loop->lines[cell].size);
     }
     network->settings = *settings;
-    network->is_stale = true;
+    qs_crossfader_offer(&network->fader);
     return true;
 }
 
-int qs_qfdn_network_room(const qs_qfdn_network *network, int cell)
+void qs_qfdn_network_ask(const qs_qfdn_network *network, const qs_qfdn_settings *settings,
+                         double rate_hz, qs_supply *supply)
 {
-    return network->loop.lines[cell].capacity;
+    const qs_delay_line empty = {.has_doubles = true};
+    int lines = qs_qfdn_has_register(settings->structure) ? 0 : qs_qfdn_cell_count(settings);
+    for (int cell = 0; cell < lines; cell++)
+        qs_delay_line_ask(network ? &network->loop.lines[cell] : &empty,
+                          qs_qfdn_reach(settings, cell, rate_hz), supply);
 }
 
 void qs_qfdn_network_reseed(qs_qfdn_network *network)
 {
     network->stream = 0;
-    network->is_stale = true;
+    qs_crossfader_offer(&network->fader);
 }
 
 bool qs_qfdn_network_is_raw(const qs_qfdn_network *network)
@@ -118,35 +116,41 @@ static void build_tuning(qs_qfdn_network *network, qs_qfdn_tuning *tuning)
     tuning->random = qs_random_start((uint32_t)network->settings.seed, network->stream);
 }
 
+/* These two are the same between fades. */
+static qs_qfdn_tuning *old_tuning(qs_qfdn_network *network)
+{
+    return &network->tunings[network->fader.playing];
+}
+
+static qs_qfdn_tuning *new_tuning(qs_qfdn_network *network)
+{
+    return &network->tunings[qs_crossfader_incoming(&network->fader)];
+}
+
 /* An envelope that fell faster than a tuning's lines would overdrive them. */
 static void pace_envelope(qs_qfdn_network *network)
 {
-    double old_release = network->fade_left > 0 ? network->old_tuning->release : 0;
-    qs_qfdn_level_set_release(&network->level, fmax(network->tuning->release, old_release));
+    qs_qfdn_level_set_release(&network->level,
+                              fmax(new_tuning(network)->release, old_tuning(network)->release));
 }
 
 /* Tunings are worked out here and not as the settings arrive, so that a flood of messages costs
  * one for each crossfade. Each has its own stream, since two draw at once while they fade. */
 static void take_new_settings(qs_qfdn_network *network)
 {
-    qs_qfdn_tuning *spare = network->old_tuning;
-    build_tuning(network, spare);
-    network->old_tuning = network->tuning;
-    network->tuning = spare;
-    network->fade_left = qs_qfdn_network_is_empty(network) ? 0 : network->fade_frames;
+    build_tuning(network, new_tuning(network));
+    if (qs_qfdn_network_is_empty(network))
+        qs_crossfader_skip(&network->fader);
     pace_envelope(network);
     qs_qfdn_trim_suit(&network->level.trim, &network->settings, network->rate_hz);
     network->stream++;
-    network->is_stale = false;
 }
 
-static int chunk_frames(const qs_qfdn_network *network, int wanted)
+static int chunk_frames(qs_qfdn_network *network, int wanted)
 {
     int frames = QS_MIN(wanted, QS_QFDN_TICK - network->level.phase);
-    frames = QS_MIN(frames, network->tuning->max_frames);
-    if (network->fade_left > 0)
-        frames = QS_MIN(frames, QS_MIN(network->fade_left, network->old_tuning->max_frames));
-    return frames;
+    int most = QS_MIN(new_tuning(network)->max_frames, old_tuning(network)->max_frames);
+    return qs_crossfader_limit(&network->fader, QS_MIN(frames, most));
 }
 
 static void feed_raw(qs_qfdn_feed *feed, const float *input)
@@ -171,26 +175,24 @@ static void count_silence(qs_qfdn_network *network)
 
 static void blend_in_old_tuning(qs_qfdn_network *network)
 {
-    double weights[QS_QFDN_CHUNK];
+    float weights[QS_QFDN_CHUNK];
     int frames = network->feed.frames;
-    int done = network->fade_frames - network->fade_left;
-    for (int i = 0; i < frames; i++)
-        weights[i] = qs_qfdn_fade(done + i, network->fade_frames);
-    qs_qfdn_loop_pass(&network->loop, network->old_tuning, &network->feed, &network->old_pass);
+    qs_crossfader_shares(&network->fader, weights, frames);
+    qs_qfdn_loop_pass(&network->loop, old_tuning(network), &network->feed, &network->old_pass);
     qs_qfdn_loop_blend(&network->loop, &network->pass, &network->old_pass, weights, frames);
 }
 
 static void process_chunk(qs_qfdn_network *network, const float *input, float *left, float *right)
 {
     int frames = network->feed.frames;
-    bool raw = network->tuning->raw;
+    bool raw = network->settings.raw;
     if (raw)
         feed_raw(&network->feed, input);
     else
         network->follow(&network->level, input, &network->feed);
     count_silence(network);
-    qs_qfdn_loop_pass(&network->loop, network->tuning, &network->feed, &network->pass);
-    if (network->fade_left > 0)
+    qs_qfdn_loop_pass(&network->loop, new_tuning(network), &network->feed, &network->pass);
+    if (network->fader.fading)
         blend_in_old_tuning(network);
     qs_qfdn_loop_store(&network->loop, &network->pass, frames);
     if (raw)
@@ -204,27 +206,26 @@ void qs_qfdn_network_process(qs_qfdn_network *network, const float *input, float
                              float *right, int frames)
 {
     for (int done = 0; done < frames; done += network->feed.frames) {
-        if (network->is_stale && network->fade_left == 0)
+        if (qs_crossfader_begin(&network->fader))
             take_new_settings(network);
         network->feed.frames = chunk_frames(network, frames - done);
         process_chunk(network, input + done, left + done, right + done);
         qs_qfdn_level_advance(&network->level, network->feed.frames);
-        if (network->fade_left > 0) {
-            network->fade_left -= network->feed.frames;
-            if (network->fade_left == 0)
-                pace_envelope(network);
-        }
+        bool was_fading = network->fader.fading;
+        qs_crossfader_advance(&network->fader, network->feed.frames);
+        if (was_fading && !network->fader.fading)
+            pace_envelope(network);
     }
 }
 
 void qs_qfdn_network_state(qs_qfdn_network *network, qs_qfdn_viewpoint viewpoint,
                            qs_qfdn_state *state)
 {
-    const qs_qfdn_tuning *tuning = network->tuning;
+    qs_qfdn_tuning *tuning = new_tuning(network);
     /* Looking must not change the sound, so waiting settings are worked out on the side. */
-    if (network->is_stale && network->fade_left == 0) {
-        build_tuning(network, network->old_tuning);
-        tuning = network->old_tuning;
+    if (network->fader.waiting && !network->fader.fading) {
+        tuning = &network->tunings[qs_crossfader_newest(&network->fader)];
+        build_tuning(network, tuning);
     }
     double *cells = network->pass.next.cells;
     qs_qfdn_loop_peek(&network->loop, tuning,

@@ -4,16 +4,15 @@
 #ifndef QS_QFDN_NETWORK_H
 #define QS_QFDN_NETWORK_H
 
+#include "base/supply.h"
 #include "qfdn/state.h"
-#include "qfdn/stock.h"
 
 typedef struct qs_qfdn_network qs_qfdn_network;
 
 /* `working` is borrowed for the network's life, and may be shared within one thread.
- * Here and below, `stock` may be NULL. */
+ * Here and below, `supply` may be NULL. */
 qs_qfdn_network *qs_qfdn_network_new(const qs_qfdn_settings *settings, double rate_hz,
-                                     qs_qfdn_working *working, qs_qfdn_stock *stock,
-                                     qs_error *error);
+                                     qs_qfdn_working *working, qs_supply *supply, qs_error *error);
 void qs_qfdn_network_free(qs_qfdn_network *network);
 
 bool qs_qfdn_network_fits(const qs_qfdn_network *network, const qs_qfdn_settings *settings);
@@ -21,10 +20,11 @@ bool qs_qfdn_network_fits(const qs_qfdn_network *network, const qs_qfdn_settings
 /* The settings must fit. They take effect when any running crossfade is over, unless newer ones
  * come first; in an empty network, with the next frame. On failure the old ones stay. */
 bool qs_qfdn_network_retune(qs_qfdn_network *network, const qs_qfdn_settings *settings,
-                            qs_qfdn_stock *stock, qs_error *error);
+                            qs_supply *supply, qs_error *error);
 
-/* How many frames a cell's line holds. */
-int qs_qfdn_network_room(const qs_qfdn_network *network, int cell);
+/* Asks for the lines that the settings would add to the network, or to a new one if it is NULL. */
+void qs_qfdn_network_ask(const qs_qfdn_network *network, const qs_qfdn_settings *settings,
+                         double rate_hz, qs_supply *supply);
 
 /* Starts the stream of measurements again, with the next tuning. */
 void qs_qfdn_network_reseed(qs_qfdn_network *network);

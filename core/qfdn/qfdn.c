@@ -3,26 +3,24 @@
 #include "base/denormal.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "dsp/crossfader.h"
 #include "dsp/ramp.h"
-#include "qfdn/fade.h"
 #include "qfdn/network.h"
+#include "qfdn/tuning.h"
 
 #include <string.h>
 
 enum { PADDED_FRAMES = QS_MAX_FRAMES + QS_MAX_LANES };
 
-/* Allocating this much takes about as long as a block. */
-static const size_t quick_bytes = 2 << 20;
-
 /* A change of shape needs a new network, which waits until the one before last has faded out.
- * Processing only moves the pointers along; the other functions allocate and free. */
+ * Processing only moves the fader along; the other functions allocate and free. */
 struct qs_qfdn {
     float input[PADDED_FRAMES];
     float heard[2][PADDED_FRAMES];
     float old_heard[2][PADDED_FRAMES];
-    qs_qfdn_network *waiting, *playing, *old, *spent;
-    int fade_frames, fade_left;
-    bool fades_input; /* because it was sounding when `playing` began */
+    qs_qfdn_network *networks[QS_CROSSFADER_SLOTS];
+    qs_crossfader fader;
+    bool fades_input; /* because it was sounding when the fade began */
     bool has_started;
     float recent_input[2];
     qs_ramp wet, dry;
@@ -34,40 +32,33 @@ struct qs_qfdn {
 
 static qs_qfdn_network *newest(const qs_qfdn *qfdn)
 {
-    return qfdn->waiting ? qfdn->waiting : qfdn->playing;
-}
-
-static void drop(qs_qfdn_network **network)
-{
-    qs_qfdn_network_free(*network);
-    *network = NULL;
+    return qfdn->networks[qs_crossfader_newest(&qfdn->fader)];
 }
 
 static void drop_all(qs_qfdn *qfdn)
 {
-    drop(&qfdn->waiting);
-    drop(&qfdn->playing);
-    drop(&qfdn->old);
-    drop(&qfdn->spent);
-    qfdn->fade_left = 0;
+    for (int slot = 0; slot < QS_CROSSFADER_SLOTS; slot++) {
+        qs_qfdn_network_free(qfdn->networks[slot]);
+        qfdn->networks[slot] = NULL;
+    }
 }
 
 static bool replace_network(qs_qfdn *qfdn, const qs_qfdn_settings *settings, double rate_hz,
-                            bool at_once, qs_qfdn_stock *stock, qs_error *error)
+                            bool at_once, qs_supply *supply, qs_error *error)
 {
-    qs_qfdn_network *network = qs_qfdn_network_new(settings, rate_hz, &qfdn->working, stock, error);
+    qs_qfdn_network *network =
+        qs_qfdn_network_new(settings, rate_hz, &qfdn->working, supply, error);
     if (!network)
         return false;
-    if (at_once) {
+    if (at_once)
         drop_all(qfdn);
-        qfdn->playing = network;
-    } else {
-        drop(&qfdn->waiting);
-        drop(&qfdn->spent);
-        qfdn->waiting = network;
-    }
+    int slot = qs_crossfader_offer(&qfdn->fader);
+    qs_qfdn_network_free(qfdn->networks[slot]);
+    qfdn->networks[slot] = network;
+    if (at_once)
+        qs_crossfader_skip(&qfdn->fader);
     qfdn->rate_hz = rate_hz;
-    qfdn->fade_frames = qs_qfdn_fade_frames(rate_hz);
+    qfdn->fader.fade_frames = qs_qfdn_fade_frames(rate_hz);
     return true;
 }
 
@@ -97,14 +88,14 @@ void qs_qfdn_free(qs_qfdn *qfdn)
     qs_free(qfdn);
 }
 
-bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_qfdn_stock *stock,
+bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_supply *supply,
                        qs_error *error)
 {
     if (!qs_qfdn_network_fits(newest(qfdn), settings)) {
-        if (!replace_network(qfdn, settings, qfdn->rate_hz, !qfdn->has_started, stock, error))
+        if (!replace_network(qfdn, settings, qfdn->rate_hz, !qfdn->has_started, supply, error))
             return false;
     } else if (!qs_qfdn_same_network(settings, &qfdn->settings) &&
-               !qs_qfdn_network_retune(newest(qfdn), settings, stock, error)) {
+               !qs_qfdn_network_retune(newest(qfdn), settings, supply, error)) {
         return false;
     }
     take_settings(qfdn, settings);
@@ -116,28 +107,21 @@ void qs_qfdn_reseed(qs_qfdn *qfdn)
     qs_qfdn_network_reseed(newest(qfdn));
 }
 
-bool qs_qfdn_restart(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_qfdn_stock *stock,
+bool qs_qfdn_restart(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_supply *supply,
                      qs_error *error)
 {
     bool at_once = settings->raw || !qfdn->has_started;
-    if (!replace_network(qfdn, settings, qfdn->rate_hz, at_once, stock, error))
+    if (!replace_network(qfdn, settings, qfdn->rate_hz, at_once, supply, error))
         return false;
     take_settings(qfdn, settings);
     return true;
 }
 
-bool qs_qfdn_wants_stock(const qs_qfdn *qfdn, const qs_qfdn_settings *settings, bool restarts,
-                         const qs_qfdn_stock *stock)
+void qs_qfdn_ask(const qs_qfdn *qfdn, const qs_qfdn_settings *settings, bool restarts,
+                 qs_supply *supply)
 {
     bool keeps_lines = !restarts && qs_qfdn_network_fits(newest(qfdn), settings);
-    size_t bytes = 0;
-    for (int cell = 0; cell < qs_qfdn_stock_lines(settings); cell++) {
-        int room = qs_qfdn_stock_room(settings, cell, qfdn->rate_hz);
-        if (!(keeps_lines && room <= qs_qfdn_network_room(newest(qfdn), cell)) &&
-            !(stock && room <= stock->lines[cell].capacity))
-            bytes += (size_t)room * sizeof(double);
-    }
-    return qfdn->has_started && bytes > quick_bytes;
+    qs_qfdn_network_ask(keeps_lines ? newest(qfdn) : NULL, settings, qfdn->rate_hz, supply);
 }
 
 const qs_qfdn_settings *qs_qfdn_accepted(const qs_qfdn *qfdn)
@@ -156,33 +140,24 @@ const qs_qfdn_state *qs_qfdn_look(qs_qfdn *qfdn, qs_qfdn_viewpoint viewpoint)
     return &qfdn->state;
 }
 
-/* A silent input needs no fade, so a note sent with the change goes wholly to the new network. */
-static void begin_fade(qs_qfdn *qfdn)
-{
-    qfdn->spent = qfdn->old;
-    qfdn->old = qfdn->playing;
-    qfdn->playing = qfdn->waiting;
-    qfdn->waiting = NULL;
-    qfdn->fade_left = qfdn->fade_frames;
-    qfdn->fades_input = qfdn->recent_input[0] != 0 || qfdn->recent_input[1] != 0;
-}
-
 /* Fades the old network's output out, and either the input or, if it is raw, the output of the
  * new one in. Leaves their sum in `heard`, and the share of the dry signal in `dry`. */
 static void play_both(qs_qfdn *qfdn, const float *wet, float *dry, int frames)
 {
-    bool new_is_raw = qs_qfdn_network_is_raw(qfdn->playing);
-    bool old_is_raw = qs_qfdn_network_is_raw(qfdn->old);
+    qs_qfdn_network *old = qfdn->networks[qfdn->fader.playing];
+    qs_qfdn_network *incoming = qfdn->networks[qs_crossfader_incoming(&qfdn->fader)];
+    bool new_is_raw = qs_qfdn_network_is_raw(incoming);
+    bool old_is_raw = qs_qfdn_network_is_raw(old);
     float weights[QS_MAX_FRAMES];
     static const float silence[PADDED_FRAMES];
     const float *old_input = qfdn->fades_input ? qfdn->input : silence;
-    qs_qfdn_network_process(qfdn->old, old_input, qfdn->old_heard[0], qfdn->old_heard[1], frames);
+    qs_qfdn_network_process(old, old_input, qfdn->old_heard[0], qfdn->old_heard[1], frames);
+    qs_crossfader_shares(&qfdn->fader, weights, frames);
     for (int i = 0; i < frames; i++) {
-        weights[i] = (float)qs_qfdn_fade(qfdn->fade_frames - qfdn->fade_left--, qfdn->fade_frames);
         qfdn->input[i] *= qfdn->fades_input ? weights[i] : 1;
         dry[i] *= 1 - (new_is_raw ? weights[i] : 0) - (old_is_raw ? 1 - weights[i] : 0);
     }
-    qs_qfdn_network_process(qfdn->playing, qfdn->input, qfdn->heard[0], qfdn->heard[1], frames);
+    qs_qfdn_network_process(incoming, qfdn->input, qfdn->heard[0], qfdn->heard[1], frames);
     for (int side = 0; side < 2; side++)
         for (int i = 0; i < frames; i++)
             qfdn->heard[side][i] =
@@ -204,16 +179,17 @@ static void process_span(qs_qfdn *qfdn, const float *input, float *const outputs
     qs_ramp_fill(&qfdn->wet, wet, frames);
     qs_ramp_fill(&qfdn->dry, dry, frames);
     memcpy(qfdn->input, input, (size_t)frames * sizeof *input);
-    if (qfdn->fade_left > 0) {
+    if (qfdn->fader.fading) {
         play_both(qfdn, wet, dry, frames);
         for (int side = 0; side < 2; side++)
             for (int i = 0; i < frames; i++)
                 outputs[side][i] = qfdn->heard[side][i] + input[i] * dry[i];
         return;
     }
-    qs_qfdn_network_process(qfdn->playing, qfdn->input, qfdn->heard[0], qfdn->heard[1], frames);
+    qs_qfdn_network *playing = qfdn->networks[qfdn->fader.playing];
+    qs_qfdn_network_process(playing, qfdn->input, qfdn->heard[0], qfdn->heard[1], frames);
     for (int side = 0; side < 2; side++) {
-        if (qs_qfdn_network_is_raw(qfdn->playing))
+        if (qs_qfdn_network_is_raw(playing))
             memcpy(outputs[side], qfdn->heard[side], (size_t)frames * sizeof *input);
         else
             mix(qfdn->heard[side], wet, input, dry, outputs[side], frames);
@@ -225,10 +201,12 @@ void qs_qfdn_process(qs_qfdn *qfdn, const float *input, float *left, float *righ
     qs_float_mode mode = qs_flush_denormals();
     qfdn->has_started = true;
     for (int done = 0; done < frames;) {
-        if (qfdn->waiting && qfdn->fade_left == 0)
-            begin_fade(qfdn);
-        int span = qfdn->fade_left > 0 ? QS_MIN(frames - done, qfdn->fade_left) : frames - done;
+        /* A silent input needs no fade, so a note sent with the change goes to the new network. */
+        if (qs_crossfader_begin(&qfdn->fader))
+            qfdn->fades_input = qfdn->recent_input[0] != 0 || qfdn->recent_input[1] != 0;
+        int span = qs_crossfader_limit(&qfdn->fader, frames - done);
         process_span(qfdn, input + done, (float *const[]){left + done, right + done}, span);
+        qs_crossfader_advance(&qfdn->fader, span);
         done += span;
         qfdn->recent_input[1] = done > 1 ? input[done - 2] : qfdn->recent_input[0];
         qfdn->recent_input[0] = input[done - 1];

@@ -10,9 +10,9 @@
 #ifndef QS_QFDN_QFDN_H
 #define QS_QFDN_QFDN_H
 
+#include "base/supply.h"
 #include "qfdn/settings.h"
 #include "qfdn/state.h"
-#include "qfdn/stock.h"
 
 typedef struct qs_qfdn qs_qfdn;
 
@@ -20,17 +20,17 @@ qs_qfdn *qs_qfdn_new(const qs_qfdn_settings *settings, double rate_hz, qs_error 
 void qs_qfdn_free(qs_qfdn *qfdn);
 
 /* Applies at once before the first frame, and by a crossfade later. The tail is kept unless the
- * structure, its size or `raw` changes. `stock` may be NULL. */
-bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_qfdn_stock *stock,
+ * structure, its size or `raw` changes. `supply` may be NULL. */
+bool qs_qfdn_configure(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_supply *supply,
                        qs_error *error);
 
 /* The same, but fades the tail out, or under `raw` returns to the initial state at once. */
-bool qs_qfdn_restart(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_qfdn_stock *stock,
+bool qs_qfdn_restart(qs_qfdn *qfdn, const qs_qfdn_settings *settings, qs_supply *supply,
                      qs_error *error);
 
-/* Whether one of the two above would hold up running audio by allocating more than `stock` has. */
-bool qs_qfdn_wants_stock(const qs_qfdn *qfdn, const qs_qfdn_settings *settings, bool restarts,
-                         const qs_qfdn_stock *stock);
+/* Asks for the lines that one of the two above would take. */
+void qs_qfdn_ask(const qs_qfdn *qfdn, const qs_qfdn_settings *settings, bool restarts,
+                 qs_supply *supply);
 
 /* The last settings that were accepted. */
 const qs_qfdn_settings *qs_qfdn_accepted(const qs_qfdn *qfdn);

@@ -44,6 +44,11 @@ void qs_qfdn_tuning_build(qs_qfdn_tuning *tuning, const qs_qfdn_settings *settin
 /* Moves a cell's taps to a whole number of samples, with no filter. */
 void qs_qfdn_tuning_place_tap(qs_qfdn_tuning *tuning, int cell, int delay);
 
+static inline int qs_qfdn_fade_frames(double rate_hz)
+{
+    return 1 + (int)(0.03 * rate_hz);
+}
+
 /* The furthest back that a cell's line is read. */
 int qs_qfdn_reach(const qs_qfdn_settings *settings, int cell, double rate_hz);
 

@@ -1,6 +1,5 @@
 #include "qreverb/cascade.h"
 
-#include "base/memory.h"
 #include "base/numbers.h"
 
 #include <string.h>
@@ -14,66 +13,69 @@ enum { SLOTS_PER_GROUP = QS_STATES_PER_GROUP * QS_QREVERB_MAX_SUBSTATES, CHUNKS_
 
 struct qs_slab {
     qs_slab *next;
-    qs_page *pages;
-    size_t page_count;
-    qs_comb *tables; /* two of `capacity` combs each; NULL once a later slab's are in use */
-    int capacity;
+    qs_page pages[];
 };
 
-qs_slab *qs_slab_new(size_t pages, size_t earlier_pages, qs_error *error)
-{
-    qs_slab *slab = qs_alloc(1, sizeof *slab, error);
-    if (!slab)
-        return NULL;
-    slab->page_count = pages;
-    slab->capacity = (int)(pages + earlier_pages); /* a comb holds at least one page */
-    slab->pages = qs_alloc(pages, sizeof *slab->pages, error);
-    if (slab->pages)
-        slab->tables = qs_alloc(2 * (size_t)slab->capacity, sizeof *slab->tables, error);
-    if (!slab->pages || !slab->tables) {
-        qs_slab_free(slab);
-        return NULL;
-    }
-    for (size_t i = 1; i < pages; i++)
-        slab->pages[i - 1].next = &slab->pages[i];
-    return slab;
-}
+/* A comb holds at least one page, and has a place in each of two tables. */
+static const size_t table_bytes_per_page = 2 * sizeof(qs_comb);
 
-void qs_slab_free(qs_slab *slab)
+void qs_comb_cascade_free(qs_comb_cascade *cascade)
 {
-    while (slab) {
-        qs_slab *next = slab->next;
-        qs_free(slab->pages);
-        qs_free(slab->tables);
+    for (qs_slab *slab = cascade->slabs, *next = NULL; slab; slab = next) {
+        next = slab->next;
         qs_free(slab);
-        slab = next;
     }
+    qs_free(cascade->tables);
 }
 
 void qs_comb_cascade_init(qs_comb_cascade *cascade, double rate_hz, qs_simd_level level)
 {
-    qs_slab_free(cascade->slabs);
+    qs_comb_cascade_free(cascade);
     memset(cascade, 0, sizeof *cascade);
     cascade->leak = qs_blocker_leak(BLOCKER_HZ, rate_hz);
     cascade->run_combs = QS_SIMD_PICK(qs_combs_run, level);
     cascade->run_blocker = QS_SIMD_PICK(qs_blocker_run, level);
 }
 
-void qs_comb_cascade_add_slab(qs_comb_cascade *cascade, qs_slab *slab)
+static size_t slab_bytes(size_t pages)
 {
-    if (cascade->slabs) {
-        memcpy(slab->tables, cascade->combs, (size_t)cascade->count * sizeof(qs_comb));
-        qs_free(cascade->slabs->tables);
-        cascade->slabs->tables = NULL;
+    return sizeof(qs_slab) + pages * sizeof(qs_page);
+}
+
+/* A supply made for half as many pages is better than none: the cascade asks again if it starves.
+ */
+void qs_comb_cascade_ask(const qs_comb_cascade *cascade, size_t pages, qs_supply *supply)
+{
+    size_t least = (pages + 1) / 2;
+    qs_supply_ask(supply, slab_bytes(least), slab_bytes(pages));
+    qs_supply_ask(supply, (cascade->pages + least) * table_bytes_per_page,
+                  (cascade->pages + pages) * table_bytes_per_page);
+}
+
+bool qs_comb_cascade_grow(qs_comb_cascade *cascade, size_t pages, qs_supply *supply,
+                          qs_error *error)
+{
+    size_t bytes = slab_bytes(pages);
+    qs_slab *slab = qs_supply_take(supply, slab_bytes((pages + 1) / 2), &bytes, error);
+    pages = (bytes - sizeof *slab) / sizeof(qs_page);
+    bytes = (cascade->pages + pages) * table_bytes_per_page;
+    qs_comb *tables = slab ? qs_supply_take(supply, bytes, &bytes, error) : NULL;
+    if (!tables) {
+        qs_supply_retire(supply, slab);
+        return false;
     }
-    cascade->combs = slab->tables;
-    cascade->planned = slab->tables + slab->capacity;
-    cascade->capacity = slab->capacity;
+    if (cascade->tables)
+        memcpy(tables, cascade->combs, (size_t)cascade->count * sizeof *tables);
+    qs_supply_retire(supply, cascade->tables);
+    cascade->pages += pages;
+    cascade->pages_missed = 0;
+    cascade->capacity = (int)cascade->pages;
+    cascade->combs = cascade->tables = tables;
+    cascade->planned = tables + cascade->capacity;
     slab->next = cascade->slabs;
     cascade->slabs = slab;
-    cascade->pages += slab->page_count;
-    cascade->pages_missed = 0;
-    qs_pages_prepend(&cascade->spare, (qs_pages){slab->pages, slab->pages + slab->page_count - 1});
+    qs_pages_prepend(&cascade->spare, (qs_pages){slab->pages, slab->pages + pages - 1});
+    return true;
 }
 
 /* Drops the spent combs, and finds where each group ends. */

@@ -6,22 +6,20 @@
 #ifndef QS_QREVERB_CASCADE_H
 #define QS_QREVERB_CASCADE_H
 
+#include "base/supply.h"
 #include "qreverb/forecast.h"
 #include "qreverb/kernels.h"
 #include "qreverb/level.h"
 
 enum { QS_MAX_GROUPS = (QS_QREVERB_MAX_STATES + QS_STATES_PER_GROUP - 1) / QS_STATES_PER_GROUP };
 
-/* A block of pages, with tables for the combs that they and the earlier blocks can serve. */
+/* A block of pages. */
 typedef struct qs_slab qs_slab;
-
-/* May be called on any thread. */
-qs_slab *qs_slab_new(size_t pages, size_t earlier_pages, qs_error *error);
-void qs_slab_free(qs_slab *slab);
 
 /* Starts zeroed, then qs_comb_cascade_init. */
 typedef struct {
     qs_comb *combs, *planned; /* in the order of their slots, and within a slot by birth */
+    qs_comb *tables;          /* the memory of both */
     int count, planned_count, capacity;
     qs_pages spare;
     qs_slab *slabs;
@@ -41,9 +39,12 @@ typedef struct {
 
 /* Also gives up all memory. */
 void qs_comb_cascade_init(qs_comb_cascade *cascade, double rate_hz, qs_simd_level level);
+void qs_comb_cascade_free(qs_comb_cascade *cascade);
 
-/* Takes ownership. The slab must have been made for the present number of pages. */
-void qs_comb_cascade_add_slab(qs_comb_cascade *cascade, qs_slab *slab);
+/* Adds about that many pages; see base/supply.h. */
+void qs_comb_cascade_ask(const qs_comb_cascade *cascade, size_t pages, qs_supply *supply);
+bool qs_comb_cascade_grow(qs_comb_cascade *cascade, size_t pages, qs_supply *supply,
+                          qs_error *error);
 
 /* Drops every comb at once. */
 void qs_comb_cascade_clear(qs_comb_cascade *cascade);

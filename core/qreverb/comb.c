@@ -23,7 +23,7 @@ static void append_page(qs_pages *pages, qs_page *page)
 static qs_page *take_page(qs_pages *pages)
 {
     qs_page *page = pages->front;
-    pages->front = page == pages->back ? NULL : page->next;
+    pages->front = page == pages->back ? NULL : qs_page_after(page);
     return page;
 }
 

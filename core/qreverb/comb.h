@@ -27,6 +27,12 @@ typedef struct qs_page {
     _Alignas(64) float samples[QS_PAGE_FRAMES];
 } qs_page;
 
+/* A page that was never used has no link, and is followed by its neighbour. */
+static inline qs_page *qs_page_after(qs_page *page)
+{
+    return page->next ? page->next : page + 1;
+}
+
 /* A linked run of pages. It ends at `back`, whose link means nothing; `front` is NULL if empty. */
 typedef struct {
     qs_page *front, *back;

@@ -28,73 +28,39 @@ bool qs_qreverb_check_memory(const qs_qreverb_settings *settings, double rate_hz
     return true;
 }
 
-bool qs_qreverb_plan_growth(const qs_qreverb *reverb, qs_qreverb_growth *growth)
+static size_t pages_to_add(const qs_qreverb *reverb, qs_side side)
 {
-    *growth = (qs_qreverb_growth){0};
+    const qs_qreverb_channel *channel = &reverb->channels[side];
+    size_t have = channel->cascade.pages;
+    size_t for_shape = (size_t)pages_for_shape(&channel->draw.shape, reverb->rate_hz);
+    size_t for_draw = qs_comb_cascade_pages_for(&channel->draw) * 9 / 8;
+    size_t wanted = QS_MAX(QS_MAX(for_shape, for_draw), channel->cascade.pages_missed);
+    /* A slider's many small steps make few allocations. */
+    return wanted > have ? QS_MAX(wanted - have, have / 8) : 0;
+}
+
+void qs_qreverb_ask(const qs_qreverb *reverb, qs_supply *supply)
+{
     if (!qs_qreverb_check_memory(&reverb->settings, reverb->rate_hz, NULL))
+        return;
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        size_t pages = pages_to_add(reverb, side);
+        if (pages)
+            qs_comb_cascade_ask(&reverb->channels[side].cascade, pages, supply);
+    }
+}
+
+bool qs_qreverb_reserve(qs_qreverb *reverb, qs_supply *supply, qs_error *error)
+{
+    if (!qs_qreverb_check_memory(&reverb->settings, reverb->rate_hz, error))
         return false;
     for (qs_side side = 0; side < QS_SIDES; side++) {
-        const qs_qreverb_channel *channel = &reverb->channels[side];
-        size_t have = channel->cascade.pages;
-        size_t for_shape = (size_t)pages_for_shape(&channel->draw.shape, reverb->rate_hz);
-        size_t for_draw = qs_comb_cascade_pages_for(&channel->draw) * 9 / 8;
-        size_t wanted = QS_MAX(QS_MAX(for_shape, for_draw), channel->cascade.pages_missed);
-        growth->earlier_pages[side] = have;
-        /* A slider's many small steps make few allocations. */
-        growth->pages[side] = wanted > have ? QS_MAX(wanted - have, have / 8) : 0;
-    }
-    return growth->pages[QS_LEFT] || growth->pages[QS_RIGHT];
-}
-
-size_t qs_qreverb_growth_bytes(const qs_qreverb_growth *growth)
-{
-    return (growth->pages[QS_LEFT] + growth->pages[QS_RIGHT]) * sizeof(qs_page);
-}
-
-bool qs_qreverb_growth_allocate(qs_qreverb_growth *growth, qs_error *error)
-{
-    for (qs_side side = 0; side < QS_SIDES; side++) {
-        if (!growth->pages[side])
-            continue;
-        growth->slabs[side] = qs_slab_new(growth->pages[side], growth->earlier_pages[side], error);
-        if (!growth->slabs[side]) {
-            qs_qreverb_growth_discard(growth);
+        size_t pages = pages_to_add(reverb, side);
+        if (pages && !qs_comb_cascade_grow(&reverb->channels[side].cascade, pages, supply, error))
             return false;
-        }
+        if (pages && reverb->untouched)
+            qs_qreverb_empty(reverb);
     }
-    return true;
-}
-
-void qs_qreverb_grow(qs_qreverb *reverb, qs_qreverb_growth *growth)
-{
-    for (qs_side side = 0; side < QS_SIDES; side++) {
-        qs_comb_cascade *cascade = &reverb->channels[side].cascade;
-        /* Otherwise another growth has overtaken this one. */
-        if (growth->slabs[side] && growth->earlier_pages[side] == cascade->pages) {
-            qs_comb_cascade_add_slab(cascade, growth->slabs[side]);
-            growth->slabs[side] = NULL;
-        }
-    }
-    if (reverb->untouched)
-        qs_qreverb_empty(reverb);
-}
-
-void qs_qreverb_growth_discard(qs_qreverb_growth *growth)
-{
-    for (qs_side side = 0; side < QS_SIDES; side++) {
-        qs_slab_free(growth->slabs[side]);
-        growth->slabs[side] = NULL;
-    }
-}
-
-bool qs_qreverb_reserve(qs_qreverb *reverb, qs_error *error)
-{
-    qs_qreverb_growth growth;
-    if (!qs_qreverb_plan_growth(reverb, &growth))
-        return qs_qreverb_check_memory(&reverb->settings, reverb->rate_hz, error);
-    if (!qs_qreverb_growth_allocate(&growth, error))
-        return false;
-    qs_qreverb_grow(reverb, &growth);
     return true;
 }
 

@@ -114,7 +114,7 @@ void qs_qreverb_free(qs_qreverb *reverb)
     if (!reverb)
         return;
     for (qs_side side = 0; side < QS_SIDES; side++)
-        qs_slab_free(reverb->channels[side].cascade.slabs);
+        qs_comb_cascade_free(&reverb->channels[side].cascade);
     qs_free(reverb);
 }
 

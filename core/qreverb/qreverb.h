@@ -2,7 +2,7 @@
  *
  *     qs_qreverb *reverb = qs_qreverb_new(48000, qs_simd_best(), &error);
  *     qs_qreverb_configure(reverb, &settings, &error);
- *     qs_qreverb_reserve(reverb, &error);
+ *     qs_qreverb_reserve(reverb, NULL, &error);
  *     qs_qreverb_process(reverb, inputs, outputs, frames);
  *
  * Until sound has entered, and after qs_qreverb_clear, every change applies at once. Later ones are
@@ -12,6 +12,7 @@
 #define QS_QREVERB_QREVERB_H
 
 #include "base/simd.h"
+#include "base/supply.h"
 #include "qreverb/draw.h"
 
 enum {
@@ -61,26 +62,9 @@ void qs_qreverb_clear(qs_qreverb *reverb);
 void qs_qreverb_process(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
                         float *const outputs[QS_SIDES], int frames);
 
-/* Memory comes in three steps, so that the slow one can run on another thread. */
-typedef struct {
-    size_t pages[QS_SIDES], earlier_pages[QS_SIDES];
-    struct qs_slab *slabs[QS_SIDES];
-} qs_qreverb_growth;
-
-/* Whether the present settings and draw want more memory; if so, describes it. */
-bool qs_qreverb_plan_growth(const qs_qreverb *reverb, qs_qreverb_growth *growth);
-
-size_t qs_qreverb_growth_bytes(const qs_qreverb_growth *growth);
-
-/* Touches only `growth`. */
-bool qs_qreverb_growth_allocate(qs_qreverb_growth *growth, qs_error *error);
-
-/* Hands allocated memory to the reverb, unless it has grown meanwhile. Discard what is left. */
-void qs_qreverb_grow(qs_qreverb *reverb, qs_qreverb_growth *growth);
-void qs_qreverb_growth_discard(qs_qreverb_growth *growth);
-
-/* All three steps. */
-bool qs_qreverb_reserve(qs_qreverb *reverb, qs_error *error);
+/* The memory that the present settings and draw want. `reserve` accepts a NULL supply. */
+void qs_qreverb_ask(const qs_qreverb *reverb, qs_supply *supply);
+bool qs_qreverb_reserve(qs_qreverb *reverb, qs_supply *supply, qs_error *error);
 
 /* Whether a change is waiting for memory. Cheap enough to ask after every block. */
 bool qs_qreverb_is_starved(const qs_qreverb *reverb);

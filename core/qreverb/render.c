@@ -16,7 +16,8 @@ bool qs_qreverb_render(qs_qreverb *reverb, const float *input, size_t input_fram
     for (size_t start = 0; start < total; start += QS_MAX_FRAMES) {
         if (!qs_task_continue(task, (double)start / (double)total, error))
             return false;
-        if ((start == 0 || qs_qreverb_is_starved(reverb)) && !qs_qreverb_reserve(reverb, error))
+        if ((start == 0 || qs_qreverb_is_starved(reverb)) &&
+            !qs_qreverb_reserve(reverb, NULL, error))
             return false;
         float block[QS_MAX_FRAMES], result[QS_SIDES][QS_MAX_FRAMES];
         size_t count = QS_MIN(total - start, QS_MAX_FRAMES);

@@ -1,11 +1,7 @@
 #include "render/fractional_line.h"
 
-#include "base/memory.h"
-#include "base/numbers.h"
-
 #include <gsl/gsl_poly.h>
 #include <gsl/gsl_sf_bessel.h>
-#include <string.h>
 
 static double kaiser_sinc(double offset)
 {
@@ -44,75 +40,46 @@ static void design_taps(float taps[QS_LINE_TERMS][QS_LINE_TAPS])
 
 void qs_fractional_line_init(qs_fractional_line *line, qs_simd_level level)
 {
-    *line = (qs_fractional_line){.filter = QS_SIMD_PICK(qs_line_filter, level),
+    *line = (qs_fractional_line){.rings.extra_rows = QS_LINE_TERMS - 1,
+                                 .filter = QS_SIMD_PICK(qs_line_filter, level),
                                  .read = QS_SIMD_PICK(qs_line_read, level)};
     design_taps(line->taps);
 }
 
 void qs_fractional_line_free(qs_fractional_line *line)
 {
-    qs_free(line->rings);
+    qs_delay_line_free(&line->rings);
 }
 
-/* Unrolls a ring, oldest sample first. That end fades in, or a reader of the longer line would
- * meet it as a step. */
-static void unroll(const float *ring, int length, int oldest, float *to)
+/* Beyond the longest delay lie one write and a read's movement. */
+bool qs_fractional_line_reserve(qs_fractional_line *line, double longest, qs_supply *supply,
+                                qs_error *error)
 {
-    memcpy(to, ring + oldest, sizeof *to * (size_t)(length - oldest));
-    memcpy(to + length - oldest, ring, sizeof *to * (size_t)oldest);
-    int fade = length / 32;
-    for (int i = 0; i < fade; i++)
-        to[i] *= (float)i / (float)fade;
+    return qs_delay_line_reserve(&line->rings, (int)longest + 2 * QS_DELAY_SPAN, supply, error);
 }
 
-bool qs_fractional_line_reserve(qs_fractional_line *line, double longest, qs_error *error)
+void qs_fractional_line_ask(const qs_fractional_line *line, double longest, qs_supply *supply)
 {
-    /* Beyond the longest delay lie one write and the part that unroll() fades. */
-    double needed = (longest + 2 * QS_LINE_MIRROR) * 32 / 31;
-    if (needed <= line->length)
-        return true;
-    int length = 1024 * (int)ceil(fmax(needed, 1.5 * line->length) / 1024);
-    size_t stride = (size_t)length + QS_LINE_MIRROR;
-    float *rings = qs_alloc(QS_LINE_TERMS * stride, sizeof *rings, error);
-    if (!rings)
-        return false;
-    for (int term = 0; line->rings && term < QS_LINE_TERMS; term++) {
-        float *ring = rings + term * stride;
-        unroll(line->rings + term * (line->length + QS_LINE_MIRROR), line->length,
-               (line->position + line->frames) % line->length, ring);
-        memcpy(ring + length, ring, sizeof *ring * QS_LINE_MIRROR);
-    }
-    qs_free(line->rings);
-    line->rings = rings;
-    line->position = line->length - line->frames;
-    line->length = length;
-    return true;
+    qs_delay_line_ask(&line->rings, (int)longest + 2 * QS_DELAY_SPAN, supply);
 }
 
 void qs_fractional_line_clear(qs_fractional_line *line)
 {
     memset(line->recent, 0, sizeof line->recent);
-    memset(line->rings, 0, sizeof(float[QS_LINE_TERMS]) * (size_t)(line->length + QS_LINE_MIRROR));
+    qs_delay_line_clear(&line->rings);
 }
 
 void qs_fractional_line_write(qs_fractional_line *line, const float *input, int frames)
 {
     memmove(line->recent, line->recent + line->frames, sizeof *input * QS_LINE_TAPS);
     memcpy(line->recent + QS_LINE_TAPS, input, sizeof *input * (size_t)frames);
-    line->position = (line->position + line->frames) % line->length;
     line->frames = frames;
-    int overrun = line->position + frames - line->length;
-    int mirrored = QS_MIN(frames, QS_LINE_MIRROR - line->position);
     for (int term = 0; term < QS_LINE_TERMS; term++) {
         float filtered[QS_LINE_FRAMES];
-        float *ring = line->rings + term * (line->length + QS_LINE_MIRROR);
         line->filter(line, term, filtered);
-        memcpy(ring + line->position, filtered, sizeof *ring * (size_t)frames);
-        if (overrun > 0)
-            memcpy(ring, ring + line->length, sizeof *ring * (size_t)overrun);
-        if (mirrored > 0)
-            memcpy(ring + line->length + line->position, filtered, sizeof *ring * (size_t)mirrored);
+        qs_delay_line_put(&line->rings, term, filtered, sizeof *filtered, frames);
     }
+    qs_delay_line_advance(&line->rings, frames);
 }
 
 /* Lagrange interpolation, in barycentric form, over as many samples on either side as the delay

@@ -1,4 +1,5 @@
-/* A delay line that many readers tap at fractional, moving delays (a Farrow structure).
+/* A delay line that many readers tap at fractional, moving delays (Farrow, "A continuously
+ * variable digital delay element", 1988).
  *
  * A 32-point Kaiser-windowed sinc is written as a polynomial in the fraction. The line stores the
  * input filtered by each of the polynomial's coefficients, so the long filter runs once however
@@ -9,15 +10,14 @@
 #ifndef QS_RENDER_FRACTIONAL_LINE_H
 #define QS_RENDER_FRACTIONAL_LINE_H
 
-#include "base/error.h"
 #include "base/simd.h"
+#include "dsp/delay_line.h"
 
 enum {
     QS_LINE_FRAMES = 64, /* the most frames in one write */
     QS_LINE_TAPS = 32,
     QS_LINE_TERMS = 6,
-    QS_LINE_LAG = QS_LINE_TAPS / 2 - 1, /* the shortest delay at which the sinc fits */
-    QS_LINE_MIRROR = 144                /* a ring's start, repeated after its end */
+    QS_LINE_LAG = QS_LINE_TAPS / 2 - 1 /* the shortest delay at which the sinc fits */
 };
 
 /* The fastest change of delay, in samples per sample, that a read supports. */
@@ -35,9 +35,8 @@ QS_SIMD_DECLARE(qs_line_read_kernel, qs_line_read);
 struct qs_fractional_line {
     float taps[QS_LINE_TERMS][QS_LINE_TAPS];     /* oldest sample first */
     float recent[QS_LINE_TAPS + QS_LINE_FRAMES]; /* the last write, after what preceded it */
-    float *rings;                                /* one for each term, QS_LINE_LAG late */
-    int length;
-    int position, frames; /* of the last write */
+    qs_delay_line rings;                         /* a row for each term, QS_LINE_LAG late */
+    int frames;                                  /* of the last write */
     qs_line_filter_kernel *filter;
     qs_line_read_kernel *read;
 };
@@ -46,8 +45,10 @@ struct qs_fractional_line {
 void qs_fractional_line_init(qs_fractional_line *line, qs_simd_level level);
 void qs_fractional_line_free(qs_fractional_line *line);
 
-/* Makes room for delays up to `longest` samples, keeping what the line holds. */
-bool qs_fractional_line_reserve(qs_fractional_line *line, double longest, qs_error *error);
+/* Makes room for delays up to `longest` samples, keeping what the line holds; see delay_line.h. */
+bool qs_fractional_line_reserve(qs_fractional_line *line, double longest, qs_supply *supply,
+                                qs_error *error);
+void qs_fractional_line_ask(const qs_fractional_line *line, double longest, qs_supply *supply);
 
 void qs_fractional_line_clear(qs_fractional_line *line);
 

@@ -41,14 +41,14 @@ QS_INLINE qs_vf read_moving(const float *terms, int stride, qs_vf extra, float l
 void QS_SIMD(qs_line_read)(const qs_fractional_line *line, double delay, double slope,
                            float *output)
 {
-    int stride = line->length + QS_LINE_MIRROR;
+    int stride = qs_delay_line_stride(&line->rings);
     int frames = line->frames;
     double change = slope * QS_LINE_FRAMES;
     int shortest = (int)floor(delay + QS_MIN(change, 0));
     int span = (int)(delay + QS_MAX(change, 0) - shortest);
-    int start = line->position + QS_LINE_LAG - shortest - span - 1;
-    start += start < 0 ? line->length : start >= line->length ? -line->length : 0;
-    const float *terms = line->rings + start + span + 1;
+    int age = frames - QS_LINE_LAG + shortest + span + 1;
+    const float *terms =
+        qs_delay_line_read(&line->rings, age > 0 ? age : age + line->rings.size) + span + 1;
     float first = (float)(delay - shortest);
     float step = (float)slope;
     qs_vf extra = first + step * qs_vf_index();

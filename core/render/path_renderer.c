@@ -62,7 +62,8 @@ qs_path_renderer *qs_path_renderer_new(int channels, double rate_hz, qs_simd_lev
     renderer->intervals_ms[0] = renderer->intervals_ms[1] = renderer->ms_since_set = INFINITY;
     qs_params_reset(qs_path_params, &renderer->settings);
     qs_fractional_line_init(&renderer->line, level);
-    if (qs_fractional_line_reserve(&renderer->line, to_frames(renderer, first_line_ms), error))
+    if (qs_fractional_line_reserve(&renderer->line, to_frames(renderer, first_line_ms), NULL,
+                                   error))
         return renderer;
     qs_free(renderer);
     return NULL;
@@ -174,6 +175,23 @@ static bool start_voices(qs_path_renderer *renderer, const qs_path_set *set,
     return true;
 }
 
+bool qs_path_renderer_reserve(qs_path_renderer *renderer, const qs_path_set *set, qs_supply *supply,
+                              qs_error *error)
+{
+    double longest_ms = 0;
+    return find_longest(set, &longest_ms, error) &&
+           qs_fractional_line_reserve(&renderer->line, longest_ms * renderer->rate_hz / 1000,
+                                      supply, error);
+}
+
+void qs_path_renderer_ask(const qs_path_renderer *renderer, const qs_path_set *set,
+                          qs_supply *supply)
+{
+    double longest_ms = 0;
+    if (find_longest(set, &longest_ms, NULL))
+        qs_fractional_line_ask(&renderer->line, longest_ms * renderer->rate_hz / 1000, supply);
+}
+
 bool qs_path_renderer_play(qs_path_renderer *renderer, const qs_path_set *set,
                            const qs_layout *layout, qs_error *error)
 {
@@ -184,7 +202,7 @@ bool qs_path_renderer_play(qs_path_renderer *renderer, const qs_path_set *set,
     if (!find_longest(set, &longest_ms, error))
         return false;
     double longest = longest_ms * renderer->rate_hz / 1000;
-    if (!qs_fractional_line_reserve(&renderer->line, longest, error))
+    if (!qs_fractional_line_reserve(&renderer->line, longest, NULL, error))
         return false;
     double intervals_ms[2] = {renderer->ms_since_set, renderer->intervals_ms[0]};
     if (renderer->ms_since_set == 0) /* sets at one instant count as one */

@@ -8,6 +8,7 @@
 
 #include "base/param.h"
 #include "base/simd.h"
+#include "base/supply.h"
 #include "dsp/layout.h"
 #include "dsp/path_set.h"
 
@@ -33,6 +34,12 @@ void qs_path_renderer_configure(qs_path_renderer *renderer, const qs_path_settin
  * layout no more channels than the renderer. On failure the sound goes on as it was. */
 bool qs_path_renderer_play(qs_path_renderer *renderer, const qs_path_set *set,
                            const qs_layout *layout, qs_error *error);
+
+/* Grows the delay line ahead of `play`, which would otherwise allocate it; see base/supply.h. */
+void qs_path_renderer_ask(const qs_path_renderer *renderer, const qs_path_set *set,
+                          qs_supply *supply);
+bool qs_path_renderer_reserve(qs_path_renderer *renderer, const qs_path_set *set, qs_supply *supply,
+                              qs_error *error);
 
 /* Silences what is on its way. */
 void qs_path_renderer_clear(qs_path_renderer *renderer);

@@ -1,6 +1,7 @@
 #include "late/network/weights.h"
 
 #include "base/random.h"
+#include "dsp/orthogonal.h"
 
 #include <string.h>
 
@@ -8,59 +9,17 @@ enum { SIGN_SEED = 1 };
 
 typedef double matrix[QS_MAX_LINES][QS_MAX_LINES];
 
-static double dot(const double *a, const double *b, int count)
-{
-    double sum = 0;
-    for (int i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    return sum;
-}
-
 static void add_scaled(double *sum, const double *vector, double factor, int count)
 {
     for (int i = 0; i < count; i++)
         sum[i] += factor * vector[i];
 }
 
-/* False if next to nothing is left to scale. */
-static bool normalise(double *vector, int count)
-{
-    double length = sqrt(dot(vector, vector, count));
-    for (int i = 0; i < count && length > 1e-6; i++)
-        vector[i] /= length;
-    return length > 1e-6;
-}
-
-/* Gram-Schmidt: makes row `row` a unit vector orthogonal to the rows before it, if it can. */
-static bool orthonormalise(matrix rows, int row, int count)
-{
-    for (int pass = 0; pass < 2; pass++)
-        for (int before = 0; before < row; before++)
-            add_scaled(rows[row], rows[before], -dot(rows[row], rows[before], count), count);
-    return normalise(rows[row], count);
-}
-
-static double sylvester(int row, int column, int size)
-{
-    return (__builtin_parity((unsigned)(row & column)) ? -1 : 1) / sqrt(size);
-}
-
-static double householder(int row, int column, int size)
-{
-    return (row == column) - 2.0 / size;
-}
-
-static double hartley(int row, int column, int size)
-{
-    double angle = QS_TWO_PI * row * column / size;
-    return (cos(angle) + sin(angle)) / sqrt(size);
-}
-
 /* Uniform over the orthogonal matrices. */
 static void random_orthogonal(matrix rows, int size, uint32_t seed)
 {
     qs_random random = qs_random_start(seed, 0);
-    for (int row = 0; row < size; row += orthonormalise(rows, row, size))
+    for (int row = 0; row < size; row += qs_orthonormalise(*rows, QS_MAX_LINES, row, size))
         for (int column = 0; column < size; column++)
             rows[row][column] = qs_random_gaussian(&random);
 }
@@ -78,8 +37,8 @@ void qs_weights_mix(qs_network *network, const qs_network_settings *settings)
     for (int row = 0; row < size; row++)
         for (int column = 0; column < size; column++)
             network->mix[row][column] = kind == QS_MIX_ROWS ? settings->rows[row * size + column]
-                                        : hadamard          ? sylvester(row, column, size)
-                                                            : householder(row, column, size);
+                                        : hadamard          ? qs_hadamard(row, column, size)
+                                                            : qs_householder(row, column, size);
 }
 
 /* One of `size` orthonormal vectors that weigh all lines about alike. Fixed random signs keep them
@@ -89,7 +48,7 @@ static void even_vector(double *vector, int index, int size)
     qs_random signs = qs_random_start(SIGN_SEED, 0);
     for (int i = 0; i < size; i++) {
         double entry =
-            qs_is_power_of_two(size) ? sylvester(index, i, size) : hartley(index, i, size);
+            qs_is_power_of_two(size) ? qs_hadamard(index, i, size) : qs_hartley(index, i, size);
         vector[i] = qs_random_uniform(&signs) < 0.5 ? -entry : entry;
     }
 }
@@ -102,12 +61,12 @@ static void decorrelated_vectors(matrix rows, int wanted, const double *avoid, i
     int first = 0;
     if (avoid && size > 1) {
         memcpy(basis[0], avoid, size * sizeof *avoid);
-        first = normalise(basis[0], size);
+        first = qs_orthonormalise(*basis, QS_MAX_LINES, 0, size);
     }
     int found = first;
     for (int index = size - 1; index >= 0 && found < QS_MIN(size, first + wanted); index--) {
         even_vector(basis[found], index, size);
-        found += orthonormalise(basis, found, size);
+        found += qs_orthonormalise(*basis, QS_MAX_LINES, found, size);
     }
     qs_random random = qs_random_start(SIGN_SEED, 1);
     for (int row = 0; row < wanted; row++) {
@@ -116,7 +75,7 @@ static void decorrelated_vectors(matrix rows, int wanted, const double *avoid, i
             double share = first + row < found ? first + row == from : qs_random_gaussian(&random);
             add_scaled(rows[row], basis[from], share, size);
         }
-        normalise(rows[row], size);
+        qs_orthonormalise(rows[row], QS_MAX_LINES, 0, size);
     }
 }
 

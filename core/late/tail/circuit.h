@@ -3,8 +3,8 @@
 #define QS_LATE_TAIL_CIRCUIT_H
 
 #include "base/simd.h"
+#include "dsp/delay_line.h"
 #include "late/network/network.h"
-#include "late/tail/history.h"
 #include "late/tail/shelves.h"
 
 enum { QS_CIRCUIT_ROWS = QS_MAX_LINES + QS_MAX_CHANNELS };
@@ -46,8 +46,8 @@ typedef struct {
 
 /* Runs no more frames than the shortest line has. The bursts have been written up to the chunk's
  * end, and the lines up to its start. */
-typedef void qs_circuit_kernel(qs_circuit *circuit, const qs_history *lines,
-                               const qs_history *bursts, qs_circuit_chunk *chunk, int frames);
+typedef void qs_circuit_kernel(qs_circuit *circuit, const qs_delay_line *lines,
+                               const qs_delay_line *bursts, qs_circuit_chunk *chunk, int frames);
 QS_SIMD_DECLARE(qs_circuit_kernel, qs_circuit_run);
 
 #endif

@@ -75,7 +75,7 @@ static void filter_group(qs_circuit *circuit, int first, const float **sources,
 
 /* x_i = a_i (the line's output) + (the line's taps), for LONG_BLOCK frames from frame n. */
 static void feed_lines(const qs_circuit *circuit, const float *const *sources,
-                       const qs_history *bursts, int n, qs_circuit_chunk *chunk, int frames)
+                       const qs_delay_line *bursts, int n, qs_circuit_chunk *chunk, int frames)
 {
     const qs_circuit_tap *tap = circuit->taps;
     for (int line = 0; line < circuit->lines; line++) {
@@ -83,7 +83,7 @@ static void feed_lines(const qs_circuit *circuit, const float *const *sources,
         for (int v = 0; v < 8; v++)
             sums[v] = circuit->gains[line] * qs_vf_load(sources[line] + n + v * LANES);
         for (; tap < circuit->taps + circuit->tap_ends[line]; tap++) {
-            const float *burst = qs_history_read(&bursts[tap->burst], tap->delay + frames) + n;
+            const float *burst = qs_delay_line_read(&bursts[tap->burst], tap->delay + frames) + n;
             for (int v = 0; v < 8; v++)
                 sums[v] += tap->gain * qs_vf_load(burst + v * LANES);
         }
@@ -131,14 +131,15 @@ static void weigh(const qs_circuit *circuit, int row, int n, qs_circuit_chunk *c
             qs_vf_store(chunk->results[row + r] + n + v * LANES, sums[r][v]);
 }
 
-void QS_SIMD(qs_circuit_run)(qs_circuit *circuit, const qs_history *lines, const qs_history *bursts,
-                             qs_circuit_chunk *chunk, int frames)
+void QS_SIMD(qs_circuit_run)(qs_circuit *circuit, const qs_delay_line *lines,
+                             const qs_delay_line *bursts, qs_circuit_chunk *chunk, int frames)
 {
     static const float silence[QS_CHUNK];
     const float *sources[QS_MAX_LINES];
     for (int line = 0; line < QS_MAX_LINES; line++)
-        sources[line] =
-            line < circuit->lines ? qs_history_read(&lines[line], circuit->delays[line]) : silence;
+        sources[line] = line < circuit->lines
+                            ? qs_delay_line_read(&lines[line], circuit->delays[line])
+                            : silence;
     for (int first = 0; first < circuit->lines && circuit->shelf_count; first += GROUP)
         filter_group(circuit, first, sources, chunk, frames);
     for (int n = 0; n < frames; n += LONG_BLOCK)

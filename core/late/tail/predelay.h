@@ -4,9 +4,9 @@
 #define QS_LATE_TAIL_PREDELAY_H
 
 #include "base/simd.h"
+#include "dsp/crossfader.h"
+#include "dsp/delay_line.h"
 #include "late/network/network.h"
-#include "late/tail/handover.h"
-#include "late/tail/history.h"
 #include "late/tail/shelves.h"
 
 typedef struct {
@@ -16,19 +16,19 @@ typedef struct {
     float states[QS_MAX_SHELVES][2];
 } qs_predelay_slot;
 
-typedef void qs_predelay_kernel(qs_predelay_slot *restrict slot, const qs_history *input,
+typedef void qs_predelay_kernel(qs_predelay_slot *restrict slot, const qs_delay_line *input,
                                 float *restrict output, int frames);
 QS_SIMD_DECLARE(qs_predelay_kernel, qs_predelay_run);
 
 typedef struct {
     qs_predelay_kernel *run;
     double rate_hz;
-    qs_history input;
-    qs_handover handover;
-    qs_predelay_slot slots[3];
+    qs_delay_line input;
+    qs_crossfader crossfader;
+    qs_predelay_slot slots[QS_CROSSFADER_SLOTS];
 } qs_predelay;
 
-/* For a zeroed predelay. Free it with qs_history_free on its input. */
+/* For a zeroed predelay. Free it with qs_delay_line_free on its input. */
 void qs_predelay_start(qs_predelay *predelay, double rate_hz, qs_simd_level simd);
 
 /* On failure nothing changes. */

@@ -30,10 +30,10 @@ static void run_shelves(const qs_shelf *restrict shelves, float (*states)[2],
     }
 }
 
-void QS_SIMD(qs_predelay_run)(qs_predelay_slot *restrict slot, const qs_history *input,
+void QS_SIMD(qs_predelay_run)(qs_predelay_slot *restrict slot, const qs_delay_line *input,
                               float *restrict output, int frames)
 {
-    const float *delayed = qs_history_read(input, slot->onset_samples + frames);
+    const float *delayed = qs_delay_line_read(input, slot->onset_samples + frames);
     for (int n = 0; n < frames; n++)
         output[n] = slot->gain * delayed[n];
     for (int k = 0; k < slot->count; k += TOGETHER)

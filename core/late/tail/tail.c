@@ -2,29 +2,21 @@
 
 #include "base/denormal.h"
 #include "base/memory.h"
-#include "late/tail/circuit.h"
 #include "late/tail/loss_filters.h"
 #include "late/tail/predelay.h"
 
 static const double fade_ms = 30;
 
-/* What can be allocated, or fitted, in about a millisecond. */
-enum { QUICK_SAMPLES = 250000, QUICK_SHELVES = 160 };
-
-struct qs_tail_plan {
-    qs_circuit circuit;
-    qs_curve tilt_db;
-    int sizes[QS_MAX_LINES]; /* of the lines that must grow */
-    qs_history rings[QS_MAX_LINES];
-};
+/* What can be fitted in about a millisecond. */
+enum { QUICK_SHELVES = 160 };
 
 struct qs_tail {
     qs_circuit_chunk chunks[2]; /* the playing circuit's, and the incoming one's */
-    qs_circuit circuits[3];
-    qs_handover handover;
+    qs_circuit circuits[QS_CROSSFADER_SLOTS];
+    qs_crossfader crossfader;
     qs_circuit_kernel *run;
     qs_predelay predelay;
-    qs_history lines[QS_MAX_LINES], butterflies[QS_MAX_BUTTERFLIES], bursts[2];
+    qs_delay_line lines[QS_MAX_LINES], butterflies[QS_MAX_BUTTERFLIES], bursts[2];
     qs_curve tilt_db; /* that the newest circuit was made for */
     int outlets;
     bool sounding; /* whether any sound has come in since the last silence */
@@ -38,8 +30,8 @@ qs_tail *qs_tail_new(const qs_network *network, int outlets, qs_simd_level simd,
     tail->outlets = outlets;
     tail->run = QS_SIMD_PICK(qs_circuit_run, simd);
     /* Butterflies that come into use need their length in frames to fill. */
-    tail->handover = (qs_handover){.unheard_frames = 1 << QS_MAX_BUTTERFLIES,
-                                   .fade_frames = (int)ceil(fade_ms * network->rate_hz / 1000)};
+    tail->crossfader = (qs_crossfader){.unheard_frames = 1 << QS_MAX_BUTTERFLIES,
+                                       .fade_frames = (int)ceil(fade_ms * network->rate_hz / 1000)};
     qs_predelay_start(&tail->predelay, network->rate_hz, simd);
     if (qs_tail_set(tail, network, error))
         return tail;
@@ -47,7 +39,7 @@ qs_tail *qs_tail_new(const qs_network *network, int outlets, qs_simd_level simd,
     return NULL;
 }
 
-static void for_each_history(qs_tail *tail, void (*act)(qs_history *history))
+static void for_each_line(qs_tail *tail, void (*act)(qs_delay_line *line))
 {
     for (int line = 0; line < QS_MAX_LINES; line++)
         act(&tail->lines[line]);
@@ -61,26 +53,34 @@ void qs_tail_free(qs_tail *tail)
 {
     if (!tail)
         return;
-    for_each_history(tail, qs_history_free);
-    qs_history_free(&tail->predelay.input);
+    for_each_line(tail, qs_delay_line_free);
+    qs_delay_line_free(&tail->predelay.input);
     qs_free(tail);
 }
 
-/* All but the lines. */
-static bool reserve_bursts(qs_tail *tail, const qs_network *network, qs_error *error)
+static bool reserve(qs_tail *tail, const qs_network *network, qs_supply *supply, qs_error *error)
 {
-    bool reserved = true;
-    for (int k = 0; k < network->diffusion.butterflies; k++)
-        reserved = reserved && qs_history_reserve(&tail->butterflies[k], 1 << k, error);
     int longest_tap = network->diffusion.tap_count ? network->longest : 0;
-    return reserved && qs_history_reserve(&tail->bursts[0], longest_tap, error) &&
-           qs_history_reserve(&tail->bursts[1], longest_tap, error);
+    bool reserved = true;
+    for (int k = 0; k < network->diffusion.butterflies && reserved; k++)
+        reserved = qs_delay_line_reserve(&tail->butterflies[k], (1 << k) + QS_CHUNK, NULL, error);
+    for (int k = 0; k < 2 && reserved; k++)
+        reserved = qs_delay_line_reserve(&tail->bursts[k], longest_tap + QS_CHUNK, NULL, error);
+    for (int k = 0; k < network->lines && reserved; k++)
+        reserved =
+            qs_delay_line_reserve(&tail->lines[k], network->delays[k] + QS_CHUNK, supply, error);
+    return reserved;
+}
+
+void qs_tail_ask(const qs_tail *tail, const qs_network *network, qs_supply *supply)
+{
+    for (int k = 0; k < network->lines; k++)
+        qs_delay_line_ask(&tail->lines[k], network->delays[k] + QS_CHUNK, supply);
 }
 
 static const qs_circuit *heard_beside(const qs_tail *tail)
 {
-    const qs_handover *handover = &tail->handover;
-    return &tail->circuits[handover->fading ? qs_handover_incoming(handover) : handover->playing];
+    return &tail->circuits[qs_crossfader_incoming(&tail->crossfader)];
 }
 
 static bool place(qs_tail *tail, const qs_placement *placement, qs_error *error)
@@ -88,15 +88,22 @@ static bool place(qs_tail *tail, const qs_placement *placement, qs_error *error)
     if (!qs_predelay_set(&tail->predelay, placement, error))
         return false;
     if (!tail->sounding)
-        qs_handover_skip(&tail->predelay.handover);
+        qs_crossfader_skip(&tail->predelay.crossfader);
     return true;
 }
 
-static void offered(qs_tail *tail, const qs_curve *tilt_db)
+/* `circuit` is the one made for the network and tilt, or NULL to make it here. */
+static void offer(qs_tail *tail, const qs_network *network, const qs_curve *tilt_db,
+                  const qs_circuit *circuit)
 {
+    qs_circuit *slot = &tail->circuits[qs_crossfader_offer(&tail->crossfader)];
+    if (circuit)
+        *slot = *circuit;
+    else
+        qs_circuit_make(slot, network, tilt_db);
     tail->tilt_db = *tilt_db;
     if (!tail->sounding)
-        qs_handover_skip(&tail->handover);
+        qs_crossfader_skip(&tail->crossfader);
 }
 
 bool qs_tail_can_play(const qs_network *network, qs_error *error)
@@ -106,65 +113,36 @@ bool qs_tail_can_play(const qs_network *network, qs_error *error)
                           "needs the same loss in all bands");
 }
 
-qs_tail_plan *qs_tail_plan_new(const qs_tail *tail, const qs_network *network, qs_error *error)
+void qs_tail_design(qs_circuit *circuit, const qs_network *network)
 {
-    qs_tail_plan *plan = qs_alloc(1, sizeof *plan, error);
-    for (int line = 0; plan && line < network->lines; line++)
-        plan->sizes[line] = qs_history_size_needed(&tail->lines[line], network->delays[line]);
-    return plan;
+    qs_curve tilt_db = qs_loss_tilt(network, &network->placement);
+    qs_circuit_make(circuit, network, &tilt_db);
 }
 
-bool qs_tail_plan_prepare(qs_tail_plan *plan, const qs_network *network, qs_error *error)
+bool qs_tail_adopt(qs_tail *tail, const qs_network *network, const qs_circuit *circuit,
+                   qs_supply *supply, qs_error *error)
 {
-    for (int line = 0; line < network->lines; line++)
-        if (plan->sizes[line] && !qs_history_allocate(&plan->rings[line], plan->sizes[line], error))
-            return false;
-    plan->tilt_db = qs_loss_tilt(network, &network->placement);
-    qs_circuit_make(&plan->circuit, network, &plan->tilt_db);
-    return true;
-}
-
-bool qs_tail_adopt(qs_tail *tail, qs_tail_plan *plan, const qs_network *network, qs_error *error)
-{
-    if (!reserve_bursts(tail, network, error) || !place(tail, &network->placement, error))
-        return false;
     /* Lines that come back into use still hold what they had when they left it. */
-    int in_use = QS_MAX(tail->circuits[tail->handover.playing].lines, heard_beside(tail)->lines);
-    for (int line = 0; line < network->lines; line++) {
-        if (line >= in_use)
-            qs_history_clear(&tail->lines[line]);
-        if (plan->rings[line].size > tail->lines[line].size)
-            qs_history_move(&tail->lines[line], &plan->rings[line]);
-    }
-    tail->circuits[qs_handover_offer(&tail->handover)] = plan->circuit;
-    offered(tail, &plan->tilt_db);
+    int in_use = QS_MAX(tail->circuits[tail->crossfader.playing].lines, heard_beside(tail)->lines);
+    for (int line = in_use; line < network->lines; line++)
+        qs_delay_line_clear(&tail->lines[line]);
+    if (!reserve(tail, network, supply, error) || !place(tail, &network->placement, error))
+        return false;
+    qs_curve tilt_db = qs_loss_tilt(network, &network->placement);
+    offer(tail, network, &tilt_db, circuit);
     return true;
-}
-
-void qs_tail_plan_free(qs_tail_plan *plan)
-{
-    for (int line = 0; plan && line < QS_MAX_LINES; line++)
-        qs_history_free(&plan->rings[line]);
-    qs_free(plan);
 }
 
 bool qs_tail_set(qs_tail *tail, const qs_network *network, qs_error *error)
 {
-    if (!qs_tail_can_play(network, error))
-        return false;
-    qs_tail_plan *plan = qs_tail_plan_new(tail, network, error);
-    bool set = plan && qs_tail_plan_prepare(plan, network, error) &&
-               qs_tail_adopt(tail, plan, network, error);
-    qs_tail_plan_free(plan);
-    return set;
+    return qs_tail_can_play(network, error) && qs_tail_adopt(tail, network, NULL, NULL, error);
 }
 
 bool qs_tail_set_is_quick(const qs_tail *tail, const qs_network *network)
 {
-    int64_t growth = 0;
-    for (int line = 0; line < network->lines; line++)
-        growth += qs_history_size_needed(&tail->lines[line], network->delays[line]);
-    return qs_curve_is_flat(&network->loss) && growth <= QUICK_SAMPLES;
+    qs_supply supply = {0};
+    qs_tail_ask(tail, network, &supply);
+    return qs_curve_is_flat(&network->loss) && supply.lacking <= QS_QUICK_BYTES;
 }
 
 bool qs_tail_place_is_quick(const qs_network *network)
@@ -182,29 +160,27 @@ bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement 
     bool same = true;
     for (int band = 0; band < tilt_db.count; band++)
         same = same && tilt_db.values[band] == tail->tilt_db.values[band];
-    if (!same) {
-        qs_circuit_make(&tail->circuits[qs_handover_offer(&tail->handover)], network, &tilt_db);
-        offered(tail, &tilt_db);
-    }
+    if (!same)
+        offer(tail, network, &tilt_db, NULL);
     return true;
 }
 
 void qs_tail_clear(qs_tail *tail)
 {
-    qs_handover_skip(&tail->handover);
-    qs_circuit_clear(&tail->circuits[tail->handover.playing]);
+    qs_crossfader_skip(&tail->crossfader);
+    qs_circuit_clear(&tail->circuits[tail->crossfader.playing]);
     qs_predelay_clear(&tail->predelay);
-    for_each_history(tail, qs_history_clear);
+    for_each_line(tail, qs_delay_line_clear);
     tail->sounding = false;
 }
 
 typedef float burst_pair[2][QS_CHUNK];
 
-static void butterfly(qs_history *history, int delay, burst_pair pair, int frames)
+static void butterfly(qs_delay_line *line, int delay, burst_pair pair, int frames)
 {
     const float half_power = 0.70710678F;
-    qs_history_write(history, pair[1], frames);
-    const float *restrict delayed = qs_history_read(history, delay + frames);
+    qs_delay_line_write(line, pair[1], frames);
+    const float *restrict delayed = qs_delay_line_read(line, delay + frames);
     for (int n = 0; n < QS_CHUNK; n++) {
         pair[1][n] = half_power * (pair[0][n] - delayed[n]);
         pair[0][n] = half_power * (pair[0][n] + delayed[n]);
@@ -214,7 +190,7 @@ static void butterfly(qs_history *history, int delay, burst_pair pair, int frame
 /* Two circuits may differ in their number of butterflies; the longer chain holds the shorter. */
 static void write_bursts(qs_tail *tail, const float *input, const float *shares, int frames)
 {
-    int playing = tail->circuits[tail->handover.playing].butterflies;
+    int playing = tail->circuits[tail->crossfader.playing].butterflies;
     int incoming = heard_beside(tail)->butterflies;
     burst_pair pair = {{0}};
     qs_predelay_process(&tail->predelay, input, pair[0], frames);
@@ -226,11 +202,11 @@ static void write_bursts(qs_tail *tail, const float *input, const float *shares,
         memcpy(other, pair, sizeof other);
         for (int k = QS_MIN(playing, incoming); k < QS_MAX(playing, incoming); k++)
             butterfly(&tail->butterflies[k], 1 << k, k < playing ? pair : other, frames);
-        qs_handover_blend(pair[0], other[0], shares, frames);
-        qs_handover_blend(pair[1], other[1], shares, frames);
+        qs_crossfader_blend(pair[0], other[0], shares, frames);
+        qs_crossfader_blend(pair[1], other[1], shares, frames);
     }
-    qs_history_write(&tail->bursts[0], pair[0], frames);
-    qs_history_write(&tail->bursts[1], pair[1], frames);
+    qs_delay_line_write(&tail->bursts[0], pair[0], frames);
+    qs_delay_line_write(&tail->bursts[1], pair[1], frames);
 }
 
 /* Row `index` of `count` that start at `first`, from one or both circuits; silence past them. */
@@ -242,41 +218,41 @@ static void read_row(const qs_tail *tail, int index, const int count[2], const i
     for (int c = 0; c < 2; c++)
         rows[c] = index < count[c] ? tail->chunks[c].results[first[c] + index] : silence;
     memcpy(row, rows[0], frames * sizeof *row);
-    if (tail->handover.fading)
-        qs_handover_blend(row, rows[1], shares, frames);
+    if (tail->crossfader.fading)
+        qs_crossfader_blend(row, rows[1], shares, frames);
 }
 
 /* Returns the frames done, which are at least one. */
 static int run_chunk(qs_tail *tail, const float *input, float *const *outputs, int at, int frames)
 {
-    qs_handover *handover = &tail->handover;
-    qs_handover_begin(handover);
-    qs_circuit *playing = &tail->circuits[handover->playing];
+    qs_crossfader *crossfader = &tail->crossfader;
+    qs_crossfader_begin(crossfader);
+    qs_circuit *playing = &tail->circuits[crossfader->playing];
     const qs_circuit *other = heard_beside(tail);
     int shortest = QS_MIN(playing->shortest, other->shortest);
-    frames = qs_handover_limit(handover, QS_MIN(frames, QS_MIN(shortest, QS_CHUNK)));
+    frames = qs_crossfader_limit(crossfader, QS_MIN(frames, QS_MIN(shortest, QS_CHUNK)));
     float shares[QS_CHUNK];
-    if (handover->fading)
-        qs_handover_shares(handover, shares, frames);
+    if (crossfader->fading)
+        qs_crossfader_shares(crossfader, shares, frames);
 
     write_bursts(tail, input + at, shares, frames);
     tail->run(playing, tail->lines, tail->bursts, &tail->chunks[0], frames);
-    if (handover->fading)
-        tail->run(&tail->circuits[qs_handover_incoming(handover)], tail->lines, tail->bursts,
+    if (crossfader->fading)
+        tail->run(&tail->circuits[qs_crossfader_incoming(crossfader)], tail->lines, tail->bursts,
                   &tail->chunks[1], frames);
 
     const int lines[2] = {playing->lines, other->lines};
     const int channels[2] = {playing->channels, other->channels};
     for (int line = 0; line < QS_MAX(lines[0], lines[1]); line++) {
         float blended[QS_CHUNK];
-        if (handover->fading)
+        if (crossfader->fading)
             read_row(tail, line, lines, (int[]){0, 0}, shares, blended, frames);
-        qs_history_write(&tail->lines[line],
-                         handover->fading ? blended : tail->chunks[0].results[line], frames);
+        qs_delay_line_write(&tail->lines[line],
+                            crossfader->fading ? blended : tail->chunks[0].results[line], frames);
     }
     for (int outlet = 0; outlet < tail->outlets; outlet++)
         read_row(tail, outlet, channels, lines, shares, outputs[outlet] + at, frames);
-    qs_handover_advance(handover, frames);
+    qs_crossfader_advance(crossfader, frames);
     return frames;
 }
 

@@ -1,4 +1,5 @@
-/* A network in the time domain.
+/* A feedback delay network in the time domain, with a loss filter in each line: Jot and Chaigne,
+ * "Digital delay networks for designing artificial reverberators" (1991).
  *
  *     qs_tail *tail = qs_tail_new(&network, outlets, qs_simd_best(), error);
  *     qs_tail_process(tail, input, outputs, frames);
@@ -11,8 +12,7 @@
 #ifndef QS_LATE_TAIL_TAIL_H
 #define QS_LATE_TAIL_TAIL_H
 
-#include "base/simd.h"
-#include "late/network/network.h"
+#include "late/tail/circuit.h"
 
 typedef struct qs_tail qs_tail;
 
@@ -31,15 +31,13 @@ bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement 
 bool qs_tail_set_is_quick(const qs_tail *tail, const qs_network *network);
 bool qs_tail_place_is_quick(const qs_network *network);
 
-/* qs_tail_set in steps, all for one network. `prepare` is the long one and may run on any thread.
- * The tail may play and change meanwhile. After `adopt` the plan holds memory that the tail has
- * given up. */
-typedef struct qs_tail_plan qs_tail_plan;
+/* qs_tail_set in steps, all for one network. The supply may be filled and the circuit designed on
+ * any thread, while the tail plays and changes. */
 bool qs_tail_can_play(const qs_network *network, qs_error *error);
-qs_tail_plan *qs_tail_plan_new(const qs_tail *tail, const qs_network *network, qs_error *error);
-bool qs_tail_plan_prepare(qs_tail_plan *plan, const qs_network *network, qs_error *error);
-bool qs_tail_adopt(qs_tail *tail, qs_tail_plan *plan, const qs_network *network, qs_error *error);
-void qs_tail_plan_free(qs_tail_plan *plan);
+void qs_tail_ask(const qs_tail *tail, const qs_network *network, qs_supply *supply);
+void qs_tail_design(qs_circuit *circuit, const qs_network *network);
+bool qs_tail_adopt(qs_tail *tail, const qs_network *network, const qs_circuit *circuit,
+                   qs_supply *supply, qs_error *error);
 
 void qs_tail_clear(qs_tail *tail);
 

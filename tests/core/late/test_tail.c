@@ -182,7 +182,7 @@ TEST(a_tail_ends_without_denormals)
     qs_tail_free(tail);
 }
 
-TEST(a_plan_may_be_adopted_after_the_tail_has_grown_past_it)
+TEST(a_design_may_be_adopted_after_the_tail_has_grown_past_it)
 {
     start(2);
     SET(samples, 100, 130);
@@ -192,14 +192,18 @@ TEST(a_plan_may_be_adopted_after_the_tail_has_grown_past_it)
     build(48000);
     static qs_network planned;
     planned = network;
-    qs_tail_plan *plan = qs_tail_plan_new(tail, &planned, NULL);
-    assert_true(plan && qs_tail_plan_prepare(plan, &planned, NULL));
+    static qs_circuit circuit;
+    qs_supply supply = {0};
+    qs_tail_ask(tail, &planned, &supply);
+    qs_tail_design(&circuit, &planned);
+    assert_true(qs_supply_fill(&supply, NULL));
     double *expected = simulate(0, LENGTH / 4);
 
     SET(samples, 9000, 100);
     build(48000);
-    assert_true(qs_tail_set(tail, &network, NULL) && qs_tail_adopt(tail, plan, &planned, NULL));
-    qs_tail_plan_free(plan);
+    assert_true(qs_tail_set(tail, &network, NULL) &&
+                qs_tail_adopt(tail, &planned, &circuit, &supply, NULL));
+    qs_supply_free(&supply);
     use_impulse();
     play(tail, 0, LENGTH / 4, 64);
     for (int n = 0; n < LENGTH / 4; n++)
@@ -287,6 +291,6 @@ RUN_TESTS(cmocka_unit_test(a_trim_survives_failed_allocations_and_any_rate),
           cmocka_unit_test(no_curve_makes_a_loss_filter_amplify),
           cmocka_unit_test(changes_are_smooth_and_the_same_at_any_block_size),
           cmocka_unit_test(a_tail_ends_without_denormals),
-          cmocka_unit_test(a_plan_may_be_adopted_after_the_tail_has_grown_past_it),
+          cmocka_unit_test(a_design_may_be_adopted_after_the_tail_has_grown_past_it),
           cmocka_unit_test(an_overflow_empties_the_tail),
           cmocka_unit_test(a_failed_allocation_leaves_the_sound_as_it_was))

@@ -164,22 +164,24 @@ TEST(the_longest_line_is_exact_and_a_longer_one_keeps_the_tail)
     qs_qfdn_free(qfdn);
 }
 
-TEST(a_stock_spares_the_playing_thread_every_allocation)
+TEST(a_supply_spares_the_playing_thread_every_allocation)
 {
     qs_qfdn_settings settings = preset("hall");
-    qs_qfdn_stock stock = {0};
+    qs_supply supply = {0};
     qs_qfdn *qfdn = qs_qfdn_new(&settings, RATE_HZ, NULL);
     make_input(0.5, 100);
     play(qfdn, 0, 100, 64, &heard);
-    assert_false(qs_qfdn_wants_stock(qfdn, &settings, true, NULL));
+    qs_qfdn_ask(qfdn, &settings, false, &supply);
+    assert_int_equal(supply.lacking, 0);
     qs_qfdn_set_samples(&settings, (double[]){30000}, 1, NULL);
-    assert_true(qs_qfdn_wants_stock(qfdn, &settings, false, NULL));
-    assert_true(qs_qfdn_stock_fill(&stock, &settings, RATE_HZ, NULL));
-    assert_false(qs_qfdn_wants_stock(qfdn, &settings, false, &stock));
+    qs_qfdn_ask(qfdn, &settings, false, &supply);
+    assert_true(supply.lacking > QS_QUICK_BYTES && qs_supply_fill(&supply, NULL));
+    qs_qfdn_ask(qfdn, &settings, false, &supply);
+    assert_int_equal(supply.lacking, 0);
     long calls = heap_and_lock_calls();
-    assert_true(qs_qfdn_configure(qfdn, &settings, &stock, NULL));
+    assert_true(qs_qfdn_configure(qfdn, &settings, &supply, NULL));
     assert_int_equal(heap_and_lock_calls(), calls);
-    qs_qfdn_stock_free(&stock);
+    qs_supply_free(&supply);
     play(qfdn, 100, 300, 64, &heard);
     assert_true(peak(&heard, 100, 300) > 0.01);
     qs_qfdn_free(qfdn);
@@ -236,5 +238,5 @@ RUN_TESTS(cmocka_unit_test(silence_stays_exact_while_the_settings_change),
           cmocka_unit_test(ring_times_the_self_oscillation),
           cmocka_unit_test(a_tail_that_falls_through_the_denormals_reaches_zero),
           cmocka_unit_test(the_longest_line_is_exact_and_a_longer_one_keeps_the_tail),
-          cmocka_unit_test(a_stock_spares_the_playing_thread_every_allocation),
+          cmocka_unit_test(a_supply_spares_the_playing_thread_every_allocation),
           cmocka_unit_test(a_failed_allocation_is_an_error_and_changes_no_sample))

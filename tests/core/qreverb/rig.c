@@ -13,7 +13,7 @@ qs_qreverb_settings preset_settings(int preset)
 void rig_configure(qs_qreverb *reverb, const qs_qreverb_settings *settings)
 {
     assert_true(qs_qreverb_configure(reverb, settings, NULL));
-    assert_true(qs_qreverb_reserve(reverb, NULL));
+    assert_true(qs_qreverb_reserve(reverb, NULL, NULL));
 }
 
 qs_qreverb *rig_new(const qs_qreverb_settings *settings, double rate_hz, uint32_t seed)

@@ -61,7 +61,7 @@ static qs_pages all_pages(void)
 static size_t count_pages(qs_pages run)
 {
     size_t count = 0;
-    for (const qs_page *page = run.front; page; page = page == run.back ? NULL : page->next)
+    for (qs_page *page = run.front; page; page = page == run.back ? NULL : qs_page_after(page))
         count++;
     return count;
 }

@@ -141,7 +141,7 @@ TEST(medium_stereo_stays_under_32_mb_whatever_is_drawn)
     qs_qreverb *reverb = rig_new(&settings, 48000, 1);
     for (int draw = 0; draw < 3000; draw++) {
         qs_qreverb_redraw(reverb);
-        assert_true(qs_qreverb_reserve(reverb, NULL));
+        assert_true(qs_qreverb_reserve(reverb, NULL, NULL));
     }
     assert_between(qs_qreverb_bytes(reverb), 13e6, 32e6);
 
@@ -169,7 +169,7 @@ TEST(a_failed_allocation_is_an_error_and_the_old_pattern_plays_on)
     qs_qreverb_apply_preset(&settings, EXTREME);
     assert_true(qs_qreverb_configure(reverb, &settings, NULL));
     int failures = 0;
-    for (fail_allocation_after(0); !qs_qreverb_reserve(reverb, &error);
+    for (fail_allocation_after(0); !qs_qreverb_reserve(reverb, NULL, &error);
          fail_allocation_after(++failures)) {
         assert_contains(error.text, "out of memory");
         rig_play(reverb, input, left, right, RATE, 64);
