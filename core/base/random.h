@@ -1,4 +1,4 @@
-/* Random streams: GSL's combined Tausworthe generator, held by value.
+/* Random streams: GSL's combined Tausworthe generator (L'Ecuyer, 1996), held by value.
  *
  * A stream needs no allocation and may be copied, so it is safe in audio code. One seed gives any
  * number of independent streams; giving each purpose its own keeps one kind of draw from shifting

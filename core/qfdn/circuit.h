@@ -1,4 +1,5 @@
-/* The paper's networks without their delays: the map from what leaves the lines to what enters.
+/* The networks of Rocchesso, "Exploration of Quantum Feedback Delay Networks" (2023), without their
+ * delays: the map from what leaves the lines to what enters.
  *
  * The numbers that travel are called cells:
  *

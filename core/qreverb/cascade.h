@@ -18,6 +18,7 @@ typedef struct qs_slab qs_slab;
 
 /* Starts zeroed, then qs_comb_cascade_init. */
 typedef struct {
+    qs_blocker blockers[QS_MAX_GROUPS];
     qs_comb *combs, *planned; /* in the order of their slots, and within a slot by birth */
     qs_comb *tables;          /* the memory of both */
     int count, planned_count, capacity;
@@ -27,7 +28,6 @@ typedef struct {
     size_t pages_missed; /* what a failed plan needs, if waiting will not free it; else 0 */
 
     int groups, group_end[QS_MAX_GROUPS];
-    qs_blocker blockers[QS_MAX_GROUPS];
     float blocker_weights[QS_MAX_GROUPS], leak;
     int busy_blockers, closing_combs, chunks_to_sweep;
     bool has_run; /* since it was cleared */

@@ -7,8 +7,6 @@
 #include "dsp/blocker.h"
 #include "qreverb/comb.h"
 
-_Static_assert((int)QS_CHUNK == (int)QS_CHUNK, "combs and blockers share their spans");
-
 /* The gains of the input of combs that are starting and of those that are closing. */
 typedef struct {
     float in[QS_CHUNK], out[QS_CHUNK];

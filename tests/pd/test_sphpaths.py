@@ -31,6 +31,13 @@ def test_the_longest_path_is_exact_and_a_longer_one_is_refused():
     assert len(result.errors) == 1 and "0 to 10000 ms" in result.errors[0]
 
 
+def test_a_much_longer_path_waits_for_the_worker_while_the_old_set_plays():
+    sets = [path_set(path(0, 0.5)), (100, path_set(path(0, 0.25), path(9000, 0.25)))]
+    heard = mono(sets, np.ones(96000), 2, realtime=True)
+    assert heard[4860] == 0.5 and heard.min() >= 0.25 and heard[-1] == 0.25
+    assert mono(sets, np.ones(9600), 0.2, waits=True)[4860] < 0.5
+
+
 def test_band_gains_hold_at_a_fractional_delay():
     gains = -np.array([0.9, 0.8, 0.85, 0.6, 0.4, 0.2, 0.05])
     response = mono(path_set(path(3.21, gains)), impulse())

@@ -1,4 +1,5 @@
-/* All roots of a network's characteristic polynomial at once, by the Ehrlich-Aberth iteration.
+/* All roots of a network's characteristic polynomial at once, by the Ehrlich-Aberth iteration:
+ * Schlecht and Habets, "Modal decomposition of feedback delay networks" (2019).
  *
  * Every estimate takes Newton steps on p divided by the factors of all the other estimates, so no
  * two can settle on one simple root. Estimates move as conjugate pairs, and split up where that
