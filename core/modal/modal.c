@@ -24,18 +24,48 @@ static double next_semitone(double wavenumber)
     return exp2(ceil(12 * log2(wavenumber)) / 12);
 }
 
-bool qs_modal_update(qs_modal_solution **solution, const qs_modal_settings *settings,
-                     const qs_walls *walls, qs_modal_range *range, qs_task *task, qs_error *error)
+static double schroeder_hz(const qs_walls *walls)
 {
-    double schroeder_hz = fmin(qs_walls_schroeder_hz(walls), HIGHEST_LIMIT_HZ);
-    double limit_hz = settings->limit_hz ? settings->limit_hz : settings->reach * schroeder_hz;
-    double wavenumber_per_hz = QS_TWO_PI / walls->acoustics->speed_m_per_s;
-    double limit = limit_hz * wavenumber_per_hz;
+    return fmin(qs_walls_schroeder_hz(walls), HIGHEST_LIMIT_HZ);
+}
+
+static double limit_hz(const qs_modal_settings *settings, const qs_walls *walls)
+{
+    return settings->limit_hz ? settings->limit_hz : settings->reach * schroeder_hz(walls);
+}
+
+static double wavenumber_per_hz(const qs_walls *walls)
+{
+    return QS_TWO_PI / walls->acoustics->speed_m_per_s;
+}
+
+qs_modal_plan qs_modal_plan_for(const qs_modal_settings *settings, const qs_walls *walls)
+{
+    double limit = limit_hz(settings, walls) * wavenumber_per_hz(walls);
     qs_modal_plan plan = {settings->limit_hz ? limit : next_semitone(limit),
                           settings->count ? settings->count : QS_MODAL_USUAL_COUNT,
                           settings->spacing_m};
     if (qs_modal_count_below(walls->geometry, limit) > 3.0 * plan.count + 100)
         plan.wavenumber = HUGE_VAL;
+    return plan;
+}
+
+qs_modal_range qs_modal_range_of(const qs_modal_solution *s, const qs_modal_settings *settings,
+                                 const qs_walls *walls)
+{
+    double hz = limit_hz(settings, walls), limit = hz * wavenumber_per_hz(walls);
+    qs_modal_range range = {s->count, fmin(s->complete_to, limit) / wavenumber_per_hz(walls), hz,
+                            schroeder_hz(walls),
+                            s->complete_to < limit ? s->end : QS_REACHED_LIMIT};
+    while (range.count > 0 && s->modes[range.count - 1].wavenumber > limit)
+        range.count--;
+    return range;
+}
+
+bool qs_modal_update(qs_modal_solution **solution, const qs_modal_settings *settings,
+                     const qs_walls *walls, qs_modal_range *range, qs_task *task, qs_error *error)
+{
+    qs_modal_plan plan = qs_modal_plan_for(settings, walls);
     if (!qs_modal_solution_fits(*solution, walls->geometry, plan)) {
         qs_modal_solution *fresh = qs_modal_solution_new(walls->geometry, plan, task, error);
         if (!fresh)
@@ -43,10 +73,6 @@ bool qs_modal_update(qs_modal_solution **solution, const qs_modal_settings *sett
         qs_modal_solution_free(*solution);
         *solution = fresh;
     }
-    const qs_modal_solution *s = *solution;
-    *range = (qs_modal_range){s->count, fmin(s->complete_to, limit) / wavenumber_per_hz, limit_hz,
-                              schroeder_hz, s->complete_to < limit ? s->end : QS_REACHED_LIMIT};
-    while (range->count > 0 && s->modes[range->count - 1].wavenumber > limit)
-        range->count--;
+    *range = qs_modal_range_of(*solution, settings, walls);
     return true;
 }

@@ -27,6 +27,12 @@ typedef struct {
     qs_modal_end end;
 } qs_modal_range;
 
+qs_modal_plan qs_modal_plan_for(const qs_modal_settings *settings, const qs_walls *walls);
+
+/* The part of a solution of that plan which the settings ask for. */
+qs_modal_range qs_modal_range_of(const qs_modal_solution *solution,
+                                 const qs_modal_settings *settings, const qs_walls *walls);
+
 /* Replaces *solution, which may be NULL, unless it already fits. On failure it stays as it was.
  * The geometry must be closed. */
 bool qs_modal_update(qs_modal_solution **solution, const qs_modal_settings *settings,

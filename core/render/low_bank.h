@@ -19,8 +19,11 @@ void qs_low_bank_free(qs_low_bank *bank);
 void qs_low_bank_couple(qs_low_bank *bank, const qs_mode_coupling *coupling);
 
 /* Sets a new bank ringing as `from` does, in the modes that have the same place and frequency in
- * both, and tells whether there are any. `from` must have run for whole chunks. */
-bool qs_low_bank_inherit(qs_low_bank *bank, const qs_low_bank *from);
+ * both. `from` must have run for whole chunks. */
+void qs_low_bank_inherit(qs_low_bank *bank, const qs_low_bank *from);
+
+/* A frozen bank has no loss, and so must be given no lasting input. */
+void qs_low_bank_freeze(qs_low_bank *bank, bool frozen);
 
 /* Whether no input has come for so long that any ringing is 100 dB down. */
 bool qs_low_bank_is_quiet(const qs_low_bank *bank);

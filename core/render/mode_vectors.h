@@ -1,4 +1,4 @@
-/* What the two resonator kernels share. For *_simd.c files only. */
+/* What the resonator kernels share. For *_simd.c files only. */
 #ifndef QS_RENDER_MODE_VECTORS_H
 #define QS_RENDER_MODE_VECTORS_H
 
@@ -31,6 +31,32 @@ QS_INLINE complex_vector multiply_add(complex_vector sum, complex_vector a, comp
     return (complex_vector){sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
 }
 
+typedef struct {
+    qs_vd re, im;
+} complex_doubles;
+
+QS_INLINE complex_doubles load_doubles(const qs_mode_doubles *from, int lane)
+{
+    return (complex_doubles){qs_vd_load(from->re + lane), qs_vd_load(from->im + lane)};
+}
+
+QS_INLINE complex_doubles multiply_add_doubles(complex_doubles sum, complex_doubles a,
+                                               complex_doubles b)
+{
+    return (complex_doubles){sum.re + a.re * b.re - a.im * b.im,
+                             sum.im + a.re * b.im + a.im * b.re};
+}
+
+/* In both precisions. */
+QS_INLINE void store_state(qs_mode_doubles *state, qs_mode_floats *copy, int lane,
+                           complex_doubles z)
+{
+    qs_vd_store(state->re + lane, z.re);
+    qs_vd_store(state->im + lane, z.im);
+    qs_vd_store_floats(copy->re + lane, z.re);
+    qs_vd_store_floats(copy->im + lane, z.im);
+}
+
 QS_INLINE int group_count(const qs_mode_page *page)
 {
     return (page->count + QS_MAX_LANES - 1) / QS_MAX_LANES;
@@ -49,20 +75,13 @@ QS_INLINE void step_states(const qs_mode_page *page, const qs_mode_pass *pass,
         memset(values, 0, sizeof *values * (size_t)groups);
     for (int group = 0; group < groups; group++) {
         for (int lane = 0; lane < QS_MAX_LANES; lane += QS_DOUBLE_LANES) {
-            qs_vd re = qs_vd_load(states[group].re + lane);
-            qs_vd im = qs_vd_load(states[group].im + lane);
-            if (advance) {
-                qs_vd step_re = qs_vd_load(steps[group].re + lane);
-                qs_vd step_im = qs_vd_load(steps[group].im + lane);
-                qs_vd next =
-                    qs_vd_load_floats(values[group].re + lane) + re * step_re - im * step_im;
-                im = qs_vd_load_floats(values[group].im + lane) + re * step_im + im * step_re;
-                re = next;
-                qs_vd_store(states[group].re + lane, re);
-                qs_vd_store(states[group].im + lane, im);
-            }
-            qs_vd_store_floats(values[group].re + lane, re);
-            qs_vd_store_floats(values[group].im + lane, im);
+            complex_doubles z = load_doubles(&states[group], lane);
+            if (advance)
+                z = multiply_add_doubles(
+                    (complex_doubles){qs_vd_load_floats(values[group].re + lane),
+                                      qs_vd_load_floats(values[group].im + lane)},
+                    z, load_doubles(&steps[group], lane));
+            store_state(&states[group], &values[group], lane, z);
         }
     }
 }
