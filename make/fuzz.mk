@@ -9,7 +9,7 @@ fuzz.sanitizers := address,undefined,float-cast-overflow
 fuzz.programs := $(patsubst tests/fuzz/fuzz_%.c,$(fuzz.folder)/%, \
   $(call only,$(sort $(wildcard tests/fuzz/fuzz_*.c))))
 fuzz.objects := $(patsubst %.c,$(fuzz.folder)/objects/%.o,tests/fuzz/check.c \
-  $(addprefix core/base/,error.c memory.c task.c) core/dsp/curve.c \
+  $(addprefix core/base/,error.c file.c memory.c task.c) core/dsp/curve.c \
   $(filter-out core/scene/rays/rays.c,$(wildcard core/scene/*.c core/scene/*/*.c)))
 fuzz.cflags := $(language) -Icore -O2 -g -fno-sanitize-recover=all
 

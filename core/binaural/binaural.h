@@ -16,8 +16,6 @@
 #include "binaural/hrtf.h"
 #include "binaural/rotation.h"
 
-enum { QS_BINAURAL_MAX_DIRECTS = 64 };
-
 typedef struct qs_binaural qs_binaural;
 
 /* The bus has (order + 1)^2 channels, for order 0 to 3. Silent until it is given a set. */

@@ -6,12 +6,12 @@
 #ifndef QS_BINAURAL_HRTF_H
 #define QS_BINAURAL_HRTF_H
 
-#include "base/task.h"
+#include "binaural/sofa.h"
 
 typedef struct qs_hrtf qs_hrtf;
 
-/* Reads a SOFA file (AES69), whose UTF-8 path is given. Long work; returns one reference. */
-qs_hrtf *qs_hrtf_load(const char *path, double rate_hz, qs_task *task, qs_error *error);
+/* Long work. Returns one reference. */
+qs_hrtf *qs_hrtf_new(const qs_hrirs *hrirs, double rate_hz, qs_task *task, qs_error *error);
 
 /* Both accept NULL. */
 qs_hrtf *qs_hrtf_retain(qs_hrtf *hrtf);

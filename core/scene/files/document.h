@@ -3,7 +3,7 @@
 #ifndef QS_SCENE_FILES_DOCUMENT_H
 #define QS_SCENE_FILES_DOCUMENT_H
 
-#include "base/error.h"
+#include "base/file.h"
 
 #include <stddef.h>
 
@@ -11,12 +11,6 @@ typedef struct {
     const unsigned char *data;
     size_t size;
 } qs_bytes;
-
-/* A whole regular file, of at least one byte; free the result with qs_free. The path is UTF-8. */
-unsigned char *qs_file_read(const char *path, size_t limit_mb, size_t *size, qs_error *error);
-
-/* What follows the last folder in a path. */
-const char *qs_file_name(const char *path);
 
 /* Text in UTF-8, UTF-16 or UTF-32, or else in Windows-1252, as a string for qs_free. Every line
  * break becomes '\n', typographic spaces, minus signs and full-width forms plain ones. Refuses
