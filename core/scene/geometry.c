@@ -2,20 +2,21 @@
 
 #include "base/memory.h"
 #include "scene/rays/crossing.h"
-#include "scene/repair/repair.h"
+#include "scene/spaces.h"
 
 const qs_geometry *qs_geometry_retain(const qs_geometry *geometry)
 {
     if (geometry)
-        atomic_fetch_add(&geometry->private_part->references, 1);
+        atomic_fetch_add(&geometry->spaces->references, 1);
     return geometry;
 }
 
 void qs_geometry_release(const qs_geometry *geometry)
 {
-    if (!geometry || atomic_fetch_sub(&geometry->private_part->references, 1) > 1)
+    if (!geometry || atomic_fetch_sub(&geometry->spaces->references, 1) > 1)
         return;
-    qs_geometry *last = (qs_geometry *)geometry;
+    qs_spaces *spaces = geometry->spaces;
+    qs_geometry *last = spaces->views;
     qs_free(last->planes);
     qs_free(last->walls);
     qs_free(last->pieces);
@@ -23,10 +24,11 @@ void qs_geometry_release(const qs_geometry *geometry)
     qs_free(last->corners);
     qs_free(last->edges);
     qs_free(last->materials);
-    qs_free(last->material_areas_m2);
     qs_tree_free(&last->tree);
-    qs_free(last->private_part->air_cells);
-    qs_free(last);
+    for (int i = 0; i < spaces->count; i++)
+        qs_free(spaces->views[i].material_areas_m2);
+    qs_free(spaces->cells);
+    qs_free(spaces);
 }
 
 qs_bounds qs_piece_bounds(const qs_geometry *geometry, int piece)

@@ -56,7 +56,7 @@ typedef struct qs_edge {
     double angle_rad;
     double slack_m; /* how far the walls may stop short of the line, or run past it */
     int walls[2];
-    bool in_room; /* false outside a closed room, and these come last; a guess unless watertight */
+    bool in_room; /* false if it faces no air, and these come last; a guess unless watertight */
 } qs_edge;
 
 static inline qs_vec3 qs_edge_bisector(const qs_edge *edge)
@@ -79,14 +79,14 @@ typedef struct qs_geometry {
     qs_bounds bounds;
     double size_m;             /* the diagonal of the bounds */
     double tolerance_m;        /* features smaller than this were removed */
-    bool watertight;           /* a single shell with exactly two faces at every edge */
+    bool watertight;           /* the air fills one shell, with two faces at every edge */
     bool closed;               /* it encloses a room, perhaps with small holes */
     double volume_m3;          /* of the room's air; 0 unless closed */
     double area_m2;            /* that touches the room's air; of all walls, once, unless closed */
     double *material_areas_m2; /* the same by material */
-    qs_bounds air_bounds;
+    qs_bounds air_bounds;      /* all of `bounds` unless closed */
 
-    struct qs_geometry_private *private_part;
+    struct qs_spaces *spaces; /* private */
 } qs_geometry;
 
 /* A room with a corner at the origin: the polygon 0 0, x 0, x y, 0 y. NULL on failure. */
@@ -101,8 +101,9 @@ const qs_geometry *qs_geometry_polygon(double height_m, const double *xy, int co
 const qs_geometry *qs_geometry_retain(const qs_geometry *geometry);
 void qs_geometry_release(const qs_geometry *geometry);
 
-/* The same shape with the air that surrounds a point, or with its largest air if none does. It is
- * one of a fixed few, which share their arrays and their count of references. */
+/* The same shape with the air that surrounds a point: a room sealed off from the others, say. If
+ * none does, it is the main air, which a new geometry has: its roomiest space, or the open air. It
+ * is one of a fixed few, which share their arrays and their count of references. */
 const qs_geometry *qs_geometry_around(const qs_geometry *geometry, qs_vec3 point);
 
 /* Whether a point is in the air of a closed room: not outside, nor within a pillar. Small holes and

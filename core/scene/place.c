@@ -10,9 +10,12 @@ enum { MOST_SPOTS = 64, MOST_TRIES = 4096, BEARINGS = 8, ROW_LENGTH = 8, NARROWI
 #define FARTHEST_SEAT_M 14.0
 #define SOURCE_SPACING_M 0.8
 
+static const qs_vec3 down = {0, 0, -1};
+
 typedef struct {
     qs_vec3 position;
     double merit;
+    double span_m; /* the longest way through it from wall to wall, or 0 */
 } spot;
 
 void qs_poses_init(qs_poses *poses, int source_count)
@@ -61,50 +64,107 @@ static qs_vec3 rounded(const qs_geometry *geometry, qs_vec3 p)
                      round(p.z * steps) / steps};
 }
 
+static bool has_floor(const qs_geometry *geometry, qs_vec3 point)
+{
+    return isfinite(free_m(geometry, point, down, HUGE_VAL));
+}
+
+static qs_vec3 bearing(int index)
+{
+    return (qs_vec3){cos(2 * QS_PI * index / BEARINGS), sin(2 * QS_PI * index / BEARINGS), 0};
+}
+
+/* In the open, the place to be is among the model's walls, with ground all round. */
+static double shelter(const qs_geometry *geometry, spot *s, const double *ways_m, double ear_m)
+{
+    double walls = 1, ground = 0.1;
+    for (int i = 0; i < BEARINGS; i++) {
+        double span_m = ways_m[i] + ways_m[(i + BEARINGS / 2) % BEARINGS];
+        s->span_m = span_m < geometry->size_m ? fmax(s->span_m, span_m) : s->span_m;
+        walls += ways_m[i] < fmin(geometry->size_m, FARTHEST_SEAT_M);
+        ground += has_floor(geometry, qs_vec3_step(s->position, bearing(i), ear_m / 2));
+    }
+    return walls * walls * ground * ground;
+}
+
 /* A spot is the better for a wide view, a high ceiling, no wall close by, and a low floor, which
  * keeps it off tables and roofs. */
 static spot stand_under(const qs_geometry *geometry, qs_vec3 point)
 {
     qs_bounds air = geometry->air_bounds;
     double size_m = qs_vec3_distance(air.low, air.high);
-    double below_m = free_m(geometry, point, (qs_vec3){0, 0, -1}, point.z - air.low.z);
-    double height_m = below_m + free_m(geometry, point, (qs_vec3){0, 0, 1},
+    double below_m = free_m(geometry, point, down, point.z - air.low.z);
+    double height_m = below_m + free_m(geometry, point, qs_vec3_scale(down, -1),
                                        geometry->closed ? air.high.z - point.z : size_m);
-    double floor_m = point.z - below_m - air.low.z;
-    point.z += fmin(EAR_HEIGHT_M, 0.58 * height_m) - below_m;
-    point = rounded(geometry, point);
-    double nearest_m = size_m / 8, view_m = 0;
+    if (!geometry->closed)
+        height_m = fmin(height_m, fmin(0.5 * size_m, 2 * EAR_HEIGHT_M));
+    double ear_m = fmin(EAR_HEIGHT_M, 0.58 * height_m);
+    double lowness = 1 / (1 + (point.z - below_m - air.low.z) / fmin(EAR_HEIGHT_M, size_m / 4));
+    point.z += ear_m - below_m;
+    spot s = {rounded(geometry, point)};
+    double ways_m[BEARINGS], nearest_m = size_m / 8, view_m = 0;
     for (int i = 0; i < BEARINGS; i++) {
-        double bearing = 2 * QS_PI * i / BEARINGS;
-        double way_m = free_m(geometry, point, (qs_vec3){cos(bearing), sin(bearing), 0}, size_m);
-        nearest_m = fmin(nearest_m, way_m);
-        view_m += sqrt(way_m);
+        ways_m[i] = free_m(geometry, s.position, bearing(i), size_m);
+        nearest_m = fmin(nearest_m, ways_m[i]);
+        view_m += sqrt(ways_m[i]);
     }
-    bool is_valid = !geometry->closed || qs_geometry_contains(geometry, point);
-    return (spot){point, is_valid * nearest_m * view_m * height_m / (1 + floor_m / EAR_HEIGHT_M)};
+    if (!geometry->closed)
+        s.merit = fmin(nearest_m, ear_m) * shelter(geometry, &s, ways_m, ear_m) * height_m *
+                  height_m * lowness * lowness;
+    else if (qs_geometry_contains(geometry, s.position))
+        s.merit = nearest_m * view_m * height_m * lowness;
+    return s;
 }
 
+/* Not in base 2, whose halves and quarters are the nodes of a box's modes. */
+static qs_vec3 point_within(qs_bounds bounds, int index)
+{
+    qs_vec3 extent = qs_bounds_extent(bounds);
+    return qs_vec3_add(bounds.low, (qs_vec3){extent.x * radical_inverse(index, 5),
+                                             extent.y * radical_inverse(index, 7),
+                                             extent.z * radical_inverse(index, 3)});
+}
+
+/* Every other point is near some piece, since a room on wide ground has most of those. */
+static qs_vec3 point_in_the_open(const qs_geometry *geometry, int index)
+{
+    qs_bounds near = geometry->bounds;
+    if (index % 2) {
+        int piece = (int)(radical_inverse(index, 11) * geometry->piece_count);
+        near = qs_bounds_padded(qs_piece_bounds(geometry, piece),
+                                fmin(2 * EAR_HEIGHT_M, geometry->size_m / 4));
+    }
+    near.high.z += fmin(EAR_HEIGHT_M, geometry->size_m / 4);
+    return point_within(near, index);
+}
+
+/* Keeps the best, which in a closed room are among the first that are found. */
 static int find_spots(const qs_geometry *geometry, spot *spots)
 {
-    qs_bounds air = geometry->air_bounds;
-    if (!geometry->closed) { /* from above, and not at the ground's rim */
-        qs_vec3 middle = qs_vec3_mix(air.low, air.high, 0.5);
-        air = (qs_bounds){qs_vec3_mix(air.low, middle, 0.3), qs_vec3_mix(air.high, middle, 0.3)};
-        air.low.z = air.high.z = geometry->bounds.high.z + EAR_HEIGHT_M;
-    }
-    qs_vec3 extent = qs_bounds_extent(air);
-    int count = 0;
-    for (int i = 1; i <= MOST_TRIES && count < MOST_SPOTS; i++) {
-        /* Not in base 2, whose halves and quarters are the nodes of a box's modes. */
-        qs_vec3 point = qs_vec3_add(air.low, (qs_vec3){extent.x * radical_inverse(i, 5),
-                                                       extent.y * radical_inverse(i, 7),
-                                                       extent.z * radical_inverse(i, 3)});
-        if (geometry->closed && !qs_geometry_contains(geometry, point))
+    int count = 0, wanted = geometry->closed ? MOST_SPOTS : 4 * MOST_SPOTS;
+    for (int i = 1; i <= MOST_TRIES && wanted > 0; i++) {
+        qs_vec3 point = geometry->closed ? point_within(geometry->air_bounds, i)
+                                         : point_in_the_open(geometry, i);
+        if (geometry->closed ? !qs_geometry_contains(geometry, point) : !has_floor(geometry, point))
             continue;
-        spots[count] = stand_under(geometry, point);
-        count += spots[count].merit > 0;
+        spot s = stand_under(geometry, point);
+        if (!(s.merit > 0))
+            continue;
+        wanted--;
+        int at = count;
+        for (; at > 0 && spots[at - 1].merit < s.merit; at--)
+            spots[at] = spots[at - 1];
+        spots[at] = s;
+        count += count < MOST_SPOTS;
     }
     return count;
+}
+
+static double seat_distance_m(const qs_geometry *geometry, const spot *best)
+{
+    qs_vec3 extent = qs_bounds_extent(geometry->air_bounds);
+    return fmin(0.4 * (best->span_m > 0 ? best->span_m : fmax(extent.x, extent.y)),
+                FARTHEST_SEAT_M);
 }
 
 static double pair_merit(const spot *a, const spot *b, double wanted_m)
@@ -115,11 +175,11 @@ static double pair_merit(const spot *a, const spot *b, double wanted_m)
 }
 
 /* The best seat for any of the stages. A pair that a wall parts is the last resort. */
-static void choose_pair(const qs_geometry *geometry, const spot *stages, int stage_count,
-                        const spot *seats, int seat_count, qs_vec3 *stage, qs_vec3 *seat)
+static void choose_pair(const qs_geometry *geometry, double wanted_m, const spot *stages,
+                        int stage_count, const spot *seats, int seat_count, qs_vec3 *stage,
+                        qs_vec3 *seat)
 {
-    qs_vec3 extent = qs_bounds_extent(geometry->air_bounds);
-    double wanted_m = fmin(0.4 * fmax(extent.x, extent.y), FARTHEST_SEAT_M), best = -1;
+    double best = -1;
     for (const spot *a = stages; a < stages + stage_count; a++)
         for (const spot *b = seats; b < seats + seat_count; b++) {
             double merit = pair_merit(a, b, wanted_m);
@@ -176,14 +236,18 @@ static qs_vec3 middle_of_sources(const qs_poses *poses)
     return qs_vec3_scale(sum, 1.0 / poses->source_count);
 }
 
-static void place(const qs_geometry *geometry, bool sources, bool receiver, qs_poses *poses)
+/* False if there is nowhere to stand. */
+static bool place(const qs_geometry *geometry, bool sources, bool receiver, qs_poses *poses)
 {
-    spot spots[MOST_SPOTS];
+    spot spots[MOST_SPOTS + 1];
     int count = find_spots(geometry, spots);
+    if (count == 0)
+        return false;
     spot stage = {middle_of_sources(poses), 1}, seat = {poses->receiver.position, 1};
     qs_vec3 at_stage = stage.position, at_seat = seat.position;
-    choose_pair(geometry, sources ? spots : &stage, sources ? count : 1, receiver ? spots : &seat,
-                receiver ? count : 1, &at_stage, &at_seat);
+    choose_pair(geometry, seat_distance_m(geometry, spots), sources ? spots : &stage,
+                sources ? count : 1, receiver ? spots : &seat, receiver ? count : 1, &at_stage,
+                &at_seat);
     /* Seats rise away from a stage. */
     bool swaps =
         sources && receiver && at_stage.z + 1e-3 * at_stage.x > at_seat.z + 1e-3 * at_seat.x;
@@ -193,6 +257,7 @@ static void place(const qs_geometry *geometry, bool sources, bool receiver, qs_p
     }
     if (sources)
         place_sources(geometry, swaps ? at_seat : at_stage, poses);
+    return true;
 }
 
 void qs_place(const qs_geometry *geometry, qs_poses *poses)
@@ -200,13 +265,29 @@ void qs_place(const qs_geometry *geometry, qs_poses *poses)
     place(geometry, true, true, poses);
 }
 
+static bool is_within(const qs_geometry *geometry, const qs_pose *pose)
+{
+    return geometry->closed ? qs_is_in_air(geometry, pose->position)
+                            : has_floor(geometry, pose->position);
+}
+
+static bool is_at_ear_height(const qs_geometry *geometry, const qs_pose *pose)
+{
+    return fabs(free_m(geometry, pose->position, down, HUGE_VAL) / EAR_HEIGHT_M - 1) < 0.25;
+}
+
 bool qs_place_if_outside(const qs_geometry *geometry, qs_poses *poses)
 {
-    geometry = qs_geometry_around(geometry, poses->receiver.position);
-    bool sources = false, receiver = !qs_is_in_air(geometry, poses->receiver.position);
+    const qs_geometry *air = qs_geometry_around(geometry, poses->receiver.position);
+    bool sources = false, receiver = !is_within(air, &poses->receiver);
     for (int i = 0; i < poses->source_count && !sources; i++)
-        sources = !qs_is_in_air(geometry, poses->sources[i].position);
-    if (sources || receiver)
-        place(geometry, sources, receiver, poses);
-    return sources || receiver;
+        sources = !is_within(air, &poses->sources[i]);
+    if (!sources && !receiver)
+        return false;
+    if (sources != receiver && air == geometry &&
+        is_at_ear_height(air, sources ? &poses->receiver : poses->sources) &&
+        place(air, sources, receiver, poses) &&
+        !qs_geometry_blocked(air, poses->sources->position, poses->receiver.position))
+        return true;
+    return place(geometry, true, true, poses);
 }

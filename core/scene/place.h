@@ -23,8 +23,9 @@ bool qs_is_in_air(const qs_geometry *geometry, qs_vec3 point);
  * stay. It casts a few thousand rays. */
 void qs_place(const qs_geometry *geometry, qs_poses *poses);
 
-/* The same for the sources if any is outside the air, and for the listener if it is. Returns
- * whether it moved anything. */
+/* The same if any of them is outside the air, or in an open scene has no ground beneath it. The
+ * sources or the listener stay if they stand well as they are. Returns whether it moved anything.
+ */
 bool qs_place_if_outside(const qs_geometry *geometry, qs_poses *poses);
 
 #endif

@@ -97,7 +97,10 @@ const qs_geometry *qs_geometry_polygon(double height_m, const double *xy, int co
     bool ok = add_floor_corners(&mesh, xy, corner_count, error) &&
               check_plan(mesh.vertices, mesh.vertex_count, height_m, error) &&
               extrude(&mesh, height_m, error);
-    const qs_geometry *geometry = ok ? qs_repair_mesh(&mesh, PLAN_TOLERANCE, NULL, error) : NULL;
+    const qs_geometry *geometry =
+        ok ? qs_repair_mesh(&mesh, (qs_repair_options){PLAN_TOLERANCE, .is_room = true}, NULL,
+                            error)
+           : NULL;
     qs_mesh_free(&mesh);
     return geometry;
 }

@@ -10,7 +10,7 @@ static bool faces_room(const qs_geometry *geometry, const qs_edge *edge)
 {
     qs_vec3 within = qs_vec3_step(qs_vec3_mix(edge->start, edge->end, QS_PROBE_SHARE),
                                   qs_edge_bisector(edge), 4 * geometry->tolerance_m);
-    return !geometry->closed || qs_geometry_contains(geometry, within);
+    return !geometry->closed || qs_space_at(geometry, within) != QS_NO_SPACE;
 }
 
 bool qs_repair_add_edge(qs_repair *repair, qs_edge edge)

@@ -1,315 +1,183 @@
-/* Where a room's air is.
- *
- * In a watertight shell, a ray from inside crosses an odd number of walls. Other models have holes,
- * free-standing panels and pillars, so they get a grid over their bounds. Walls cut the grid's rows
- * into runs of cells. A cell is outside if a short random walk along runs is likely to leave the
- * model; the air is the largest connected body of the other cells. */
+/* Which enclosed bodies are air. A mesh does not say what is solid, so shape decides: masonry and
+ * slabs are thin, furniture and pillars small, and a room has space to stand in. */
 #include "base/memory.h"
-#include "scene/rays/crossing.h"
+#include "base/numbers.h"
 #include "scene/repair/repair.h"
 
-enum { SIDE_BITS = 6, SIDE = 1 << SIDE_BITS, CELLS = SIDE * SIDE * SIDE, WALK_STEPS = 5 };
+/* A body under this share of the bounds stands in an open scene. */
+#define LEAST_MAIN_SHARE 0.02
 
-/* Less air than this share of the bounds is an object in an open scene, not a room. */
-#define LEAST_AIR_SHARE 0.02
+/* A hollow of this share is a room, however massive the shell round it. */
+#define LEAST_HOLLOW_SHARE 0.2
 
-static const int strides[3] = {1, SIDE, CELLS / SIDE};
+/* A body is a slab if it is thinner than both of these. */
+#define SLAB_M 0.75
+#define SLAB_SHARE 0.08 /* of its own diagonal */
 
-/* Near the middle of a cell, but never on the round coordinates and diagonals of a model. */
-static const double sample_places[3] = {0.5137, 0.4871, 0.5059};
+/* A further room has these mean chords, or this share of the main room's. */
+#define STANDING_WIDTH_M 0.8
+#define STANDING_HEIGHT_M 1.5
+#define SIDE_ROOM_SHARE (1.0 / 3)
 
-/* Bit `axis` of a cell: a wall stands before it along that axis. Bit 3 + axis: after it. */
-typedef unsigned char cell_walls;
-
-typedef struct {
-    float escape; /* the chance of leaving the model from here */
-    float sum;    /* of that chance over its cells */
-    int length;
-    bool leads_out;
-} run;
+enum { MOST_BODIES = QS_MAX_SPACES - 1, FEWEST_CELLS = 27 };
 
 typedef struct {
-    cell_walls walls[CELLS];
-    int runs_of[CELLS][3];
-    int queue[CELLS];
-    int body[CELLS]; /* 0 outside, -1 not yet known */
-} grid;
+    qs_body best[MOST_BODIES + 1]; /* by falling roominess */
+    int count;
+} shortlist;
 
-static int coordinate(int cell, int axis)
+static double least_of(qs_vec3 v)
 {
-    return cell >> SIDE_BITS * axis & (SIDE - 1);
+    return fmin(v.x, fmin(v.y, v.z));
 }
 
-static qs_vec3 cell_point(const qs_geometry *geometry, int cell)
+/* Width counts for more than volume, of which thick walls have much. */
+static double roominess(const qs_body *body)
 {
-    qs_vec3 e = qs_vec3_scale(qs_bounds_extent(geometry->bounds), 1.0 / SIDE);
-    return qs_vec3_add(geometry->bounds.low,
-                       (qs_vec3){e.x * (coordinate(cell, 0) + sample_places[0]),
-                                 e.y * (coordinate(cell, 1) + sample_places[1]),
-                                 e.z * (coordinate(cell, 2) + sample_places[2])});
+    double narrowness = 1 / body->chord_m.x + 1 / body->chord_m.y + 1 / body->chord_m.z;
+    return body->cell_count / (narrowness * narrowness);
 }
 
-static int row_start(int axis, int row)
+static void consider_body(void *context, const qs_body *body)
 {
-    return row % SIDE * strides[(axis + 1) % 3] + row / SIDE * strides[(axis + 2) % 3];
+    shortlist *list = context;
+    if (body->cell_count < FEWEST_CELLS)
+        return;
+    int place = list->count;
+    for (; place > 0 && roominess(&list->best[place - 1]) < roominess(body); place--)
+        list->best[place] = list->best[place - 1];
+    list->best[place] = *body;
+    list->count += list->count < MOST_BODIES;
 }
 
-typedef struct {
-    qs_ray_query ray; /* from two cells before the row, in units of one cell */
-    cell_walls *first;
-    int axis;
-} row_scan;
-
-static double mark_crossing(void *context, int piece, double reach)
+static bool is_slab(qs_vec3 chord_m, qs_bounds bounds)
 {
-    row_scan *scan = context;
-    double place = qs_ray_crossing(&scan->ray, piece, reach);
-    if (place < 0)
-        return reach;
-    int after = (int)fmin(fmax(place - 1, 0), SIDE);
-    if (after < SIDE)
-        scan->first[after * strides[scan->axis]] |= 1 << scan->axis;
-    if (after > 0)
-        scan->first[(after - 1) * strides[scan->axis]] |= 8 << scan->axis;
-    return reach;
+    return least_of(chord_m) < fmin(SLAB_M, SLAB_SHARE * qs_vec3_distance(bounds.low, bounds.high));
 }
 
-static bool mark_walls(const qs_repair *repair, grid *g)
+static bool has_standing_room(const qs_body *body)
 {
-    const qs_geometry *geometry = repair->geometry;
-    for (int i = 0; i < 3 * SIDE * SIDE; i++) {
-        int axis = i / (SIDE * SIDE), first = row_start(axis, i % (SIDE * SIDE));
-        qs_vec3 start = cell_point(geometry, first);
-        qs_vec3 step = qs_vec3_sub(cell_point(geometry, first + strides[axis]), start);
-        row_scan scan = {{geometry, qs_vec3_step(start, step, -2), step}, g->walls + first, axis};
-        qs_tree_walk(&geometry->tree, scan.ray.origin, step, SIDE + 3, mark_crossing, &scan);
-        if (!qs_repair_continue(repair, i, 3 * SIDE * SIDE))
-            return false;
-    }
-    return true;
+    return fmin(body->chord_m.x, body->chord_m.y) >= STANDING_WIDTH_M &&
+           body->chord_m.z >= STANDING_HEIGHT_M;
 }
 
-static bool starts_run(const grid *g, int cell, int axis)
+static bool is_side_room(const qs_body *body, const qs_body *main_room)
 {
-    return g->walls[cell] & 1 << axis || coordinate(cell, axis) == 0;
+    qs_vec3 spare_m = qs_vec3_step(body->chord_m, main_room->chord_m, -SIDE_ROOM_SHARE);
+    return has_standing_room(body) || least_of(spare_m) >= 0;
 }
 
-static int number_runs(grid *g)
+static void add_space(qs_repair *repair, const qs_body *body)
 {
-    int count = 0;
-    for (int axis = 0; axis < 3; axis++)
-        for (int cell = 0; cell < CELLS; cell++)
-            g->runs_of[cell][axis] =
-                starts_run(g, cell, axis) ? count++ : g->runs_of[cell - strides[axis]][axis];
-    return count;
+    qs_spaces *spaces = repair->geometry->spaces;
+    spaces->views[spaces->count].closed = true;
+    repair->bodies[spaces->count++] = *body;
 }
 
-static void describe_runs(const grid *g, run *runs)
+/* A slab stays a space of its own, for a listener who is put into it: it may be a duct. */
+static void choose_spaces(qs_repair *repair, const shortlist *list)
 {
-    for (int axis = 0; axis < 3; axis++)
-        for (int cell = 0; cell < CELLS; cell++) {
-            run *own = &runs[g->runs_of[cell][axis]];
-            int place = coordinate(cell, axis);
-            own->length++;
-            own->leads_out |= (place == 0 && !(g->walls[cell] & 1 << axis)) ||
-                              (place == SIDE - 1 && !(g->walls[cell] & 8 << axis));
-            own->escape = own->leads_out;
-        }
+    const qs_body *first = list->best;
+    bool is_large = first->cell_count >= LEAST_MAIN_SHARE * QS_CELL_COUNT;
+    bool is_room = is_large && !is_slab(first->chord_m, first->bounds);
+    repair->geometry->spaces->count = is_room ? 0 : 1;
+    for (const qs_body *body = first; body < first + list->count; body++)
+        if (body == first && is_large ? true
+            : is_room                 ? is_side_room(body, first)
+                                      : has_standing_room(body))
+            add_space(repair, body);
 }
 
-static void walk_one_step(const grid *g, run *runs, int run_count)
+static bool keep_cells(qs_repair *repair, const int *labels)
 {
-    for (int cell = 0; cell < CELLS; cell++) {
-        const int *own = g->runs_of[cell];
-        float escape = (runs[own[0]].escape + runs[own[1]].escape + runs[own[2]].escape) / 3;
-        for (int axis = 0; axis < 3; axis++)
-            runs[own[axis]].sum += escape;
-    }
-    for (run *r = runs; r < runs + run_count; r++) {
-        r->escape = r->leads_out ? 1 : r->sum / (float)r->length;
-        r->sum = 0;
-    }
-}
-
-/* Two of a cell's three runs must lead out: in line with a hole, only one does. Returns how many
- * cells that leaves. */
-static int mark_outside(grid *g, const run *runs)
-{
-    int enclosed = 0;
-    for (int cell = 0; cell < CELLS; cell++) {
-        int ways_out = 0;
-        for (int axis = 0; axis < 3; axis++)
-            ways_out += runs[g->runs_of[cell][axis]].escape > 0.5f;
-        g->body[cell] = ways_out >= 2 ? 0 : -1;
-        enclosed += ways_out < 2;
-    }
-    return enclosed;
-}
-
-static bool find_outside(grid *g, qs_error *error)
-{
-    int run_count = number_runs(g);
-    run *runs = qs_alloc(run_count, sizeof *runs, error);
-    if (!runs)
-        return false;
-    describe_runs(g, runs);
-    for (int step = 0; mark_outside(g, runs) >= LEAST_AIR_SHARE * CELLS && step < WALK_STEPS;
-         step++)
-        walk_one_step(g, runs, run_count);
-    qs_free(runs);
-    return true;
-}
-
-/* Labels the cells that connect with one; returns their number. */
-static int flood(grid *g, int seed, int label)
-{
-    int count = 1;
-    g->queue[0] = seed;
-    g->body[seed] = label;
-    for (int i = 0; i < count; i++)
-        for (int way = 0; way < 6; way++) {
-            int cell = g->queue[i], axis = way % 3, forward = way / 3;
-            if (g->walls[cell] & 1 << way || coordinate(cell, axis) == forward * (SIDE - 1))
-                continue;
-            int next = cell + (forward ? strides[axis] : -strides[axis]);
-            if (g->body[next] < 0) {
-                g->body[next] = label;
-                g->queue[count++] = next;
-            }
-        }
-    return count;
-}
-
-static bool keep_largest_body(qs_repair *repair, grid *g)
-{
-    int largest = 0, largest_count = 0;
-    for (int i = 0; i < CELLS; i++) {
-        int count = g->body[i] < 0 ? flood(g, i, i + 1) : 0;
-        if (count > largest_count) {
-            largest = i + 1;
-            largest_count = count;
-        }
-    }
-    if (largest_count < LEAST_AIR_SHARE * CELLS)
+    qs_spaces *spaces = repair->geometry->spaces;
+    if (!spaces->views[spaces->count - 1].closed)
         return true;
-    unsigned char *air = qs_alloc(CELLS, 1, repair->error);
-    if (!air)
-        return false;
-    for (int i = 0; i < CELLS; i++)
-        air[i] = g->body[i] == largest;
-    repair->geometry->private_part->air_cells = air;
-    repair->geometry->closed = true;
-    return true;
+    spaces->cells = qs_alloc(QS_CELL_COUNT, 1, repair->error);
+    for (int space = !spaces->views->closed; spaces->cells && space < spaces->count; space++)
+        for (int cell = 0; cell < QS_CELL_COUNT; cell++)
+            if (labels[cell] == repair->bodies[space].label)
+                spaces->cells[cell] = (unsigned char)(1 + space);
+    return spaces->cells != NULL;
 }
 
-bool qs_repair_find_air(qs_repair *repair)
+/* Keeps what a watertight shell surrounds but does not hold. Returns whether that makes it the
+ * masonry of a room, which a doorway joins to the outside. */
+static bool keep_hollows(const qs_geometry *geometry, shortlist *list)
+{
+    int kept = 0, roomiest = list->best->label;
+    for (int i = 0; i < list->count; i++)
+        if (!qs_is_in_shell(geometry, qs_cell_point(geometry, list->best[i].deep_cell)))
+            list->best[kept++] = list->best[i];
+    list->count = kept;
+    double least = list->best->label == roomiest ? LEAST_MAIN_SHARE : LEAST_HOLLOW_SHARE;
+    return kept > 0 && list->best->cell_count >= least * QS_CELL_COUNT;
+}
+
+static void take_shell(qs_geometry *geometry, bool is_thin)
+{
+    geometry->spaces->count = 1 + is_thin;
+    geometry->spaces->views[is_thin].closed = true;
+}
+
+/* The shell's volume over the area of its shadow along each axis. Returns the volume. */
+static double measure_shell(const qs_geometry *geometry, qs_vec3 *chord_m)
+{
+    qs_vec3 centre = qs_vec3_mix(geometry->bounds.low, geometry->bounds.high, 0.5);
+    qs_vec3 shadow_m2 = {0, 0, 0};
+    double volume_m3 = 0;
+    for (const qs_wall *wall = geometry->walls; wall < geometry->walls + geometry->wall_count;
+         wall++) {
+        if (wall->piece_count == 0)
+            continue;
+        const qs_vec3 *p = geometry->corners + geometry->pieces[wall->first_piece].first_corner;
+        qs_vec3 n = wall->normal, point = qs_vec3_mix(p[0], qs_vec3_mix(p[1], p[2], 0.47), 0.61);
+        bool faces_in =
+            qs_is_in_shell(geometry, qs_vec3_step(point, n, 1e-3 * geometry->tolerance_m));
+        volume_m3 +=
+            qs_vec3_dot(n, qs_vec3_sub(point, centre)) * wall->area_m2 / (faces_in ? -3 : 3);
+        shadow_m2 =
+            qs_vec3_step(shadow_m2, (qs_vec3){fabs(n.x), fabs(n.y), fabs(n.z)}, wall->area_m2 / 2);
+    }
+    *chord_m = (qs_vec3){volume_m3 / shadow_m2.x, volume_m3 / shadow_m2.y, volume_m3 / shadow_m2.z};
+    return volume_m3;
+}
+
+static bool search_cells(qs_repair *repair, bool is_thin_shell)
 {
     qs_geometry *geometry = repair->geometry;
-    qs_vec3 extent = qs_bounds_extent(geometry->bounds);
-    if (geometry->plane_count < 4 ||
-        fmin(extent.x, fmin(extent.y, extent.z)) <= geometry->tolerance_m) {
-        geometry->watertight = false;
-        return true;
+    shortlist list = {.count = 0};
+    int *labels = qs_alloc(QS_CELL_COUNT, sizeof *labels, repair->error);
+    bool ok = labels &&
+              qs_find_bodies(geometry, labels, consider_body, &list, repair->task, repair->error);
+    if (ok && geometry->watertight && !keep_hollows(geometry, &list)) {
+        take_shell(geometry, is_thin_shell);
+    } else if (ok) {
+        choose_spaces(repair, &list);
+        ok = keep_cells(repair, labels);
     }
-    if (geometry->watertight) {
-        geometry->closed = true;
-        return true;
-    }
-    grid *g = qs_alloc(1, sizeof *g, repair->error);
-    bool ok = g && mark_walls(repair, g) && find_outside(g, repair->error) &&
-              keep_largest_body(repair, g);
-    qs_free(g);
+    qs_free(labels);
     return ok;
 }
 
-double qs_air_cells_volume(const qs_geometry *geometry)
+bool qs_repair_find_spaces(qs_repair *repair)
 {
-    const unsigned char *air = geometry->private_part->air_cells;
-    int count = 0;
-    for (int i = 0; air && i < CELLS; i++)
-        count += air[i];
-    qs_vec3 extent = qs_bounds_extent(geometry->bounds);
-    return extent.x * extent.y * extent.z * count / CELLS;
-}
-
-enum { NEARBY_CELLS = 27 };
-
-/* The pieces that hid earlier cells; from within a wall they hide most of the others too. */
-typedef struct {
-    int pieces[NEARBY_CELLS];
-    int count;
-} blockers;
-
-static bool is_hidden(const qs_geometry *geometry, blockers *known, qs_vec3 from, qs_vec3 to)
-{
-    for (int i = 0; i < known->count; i++)
-        if (qs_piece_blocks(geometry, known->pieces[i], from, to))
-            return true;
-    int piece = qs_find_blocker(geometry, from, to);
-    if (piece >= 0)
-        known->pieces[known->count++] = piece;
-    return piece >= 0;
-}
-
-/* Whether the point can see the air of its own cell or of one beside it. */
-static bool sees_air(const qs_geometry *geometry, qs_vec3 point)
-{
-    static const int offsets[3] = {0, -1, 1};
-    int home[3];
-    for (int axis = 0; axis < 3; axis++)
-        home[axis] = (int)(SIDE * qs_vec3_at(qs_vec3_sub(point, geometry->bounds.low), axis) /
-                           qs_vec3_at(qs_bounds_extent(geometry->bounds), axis));
-    blockers known = {.count = 0};
-    for (int i = 0; i < NEARBY_CELLS; i++) {
-        int x = home[0] + offsets[i % 3], y = home[1] + offsets[i / 3 % 3];
-        int z = home[2] + offsets[i / 9], cell = x + SIDE * (y + SIDE * z);
-        if (x >= 0 && x < SIDE && y >= 0 && y < SIDE && z >= 0 && z < SIDE &&
-            geometry->private_part->air_cells[cell] &&
-            !is_hidden(geometry, &known, point, cell_point(geometry, cell)))
-            return true;
+    qs_geometry *geometry = repair->geometry;
+    qs_vec3 extent = qs_bounds_extent(geometry->bounds), chord_m;
+    if (geometry->plane_count < 4 || least_of(extent) <= geometry->tolerance_m) {
+        geometry->watertight = false;
+        return true;
     }
-    return false;
-}
-
-typedef struct {
-    qs_ray_query ray;
-    bool odd;
-} parity_query;
-
-static double count_crossing(void *context, int piece, double reach)
-{
-    parity_query *query = context;
-    query->odd ^= qs_ray_crossing(&query->ray, piece, reach) >= 0;
-    return reach;
-}
-
-static bool crosses_oddly(const qs_geometry *geometry, qs_vec3 point, qs_vec3 direction)
-{
-    parity_query query = {{geometry, point, direction}, false};
-    qs_tree_walk(&geometry->tree, point, direction, HUGE_VAL, count_crossing, &query);
-    return query.odd;
-}
-
-/* One ray may graze a seam, so the majority of three decides. */
-static bool is_in_shell(const qs_geometry *geometry, qs_vec3 point)
-{
-    bool first = crosses_oddly(geometry, point, (qs_vec3){0.31831, 0.57722, 0.75199});
-    bool second = crosses_oddly(geometry, point, (qs_vec3){-0.69315, 0.26179, -0.67157});
-    return first == second ? first
-                           : crosses_oddly(geometry, point, (qs_vec3){0.43429, -0.86603, -0.24775});
-}
-
-bool qs_geometry_contains(const qs_geometry *geometry, qs_vec3 point)
-{
-    qs_vec3 low = geometry->bounds.low, high = geometry->bounds.high;
-    if (!geometry->closed || !(point.x >= low.x && point.y >= low.y && point.z >= low.z &&
-                               point.x <= high.x && point.y <= high.y && point.z <= high.z))
-        return false;
-    return geometry->watertight ? is_in_shell(geometry, point) : sees_air(geometry, point);
-}
-
-const qs_geometry *qs_geometry_around(const qs_geometry *geometry, qs_vec3 point)
-{
-    (void)point;
-    return geometry;
+    if (!geometry->watertight)
+        return search_cells(repair, false);
+    if (repair->options.is_room) {
+        take_shell(geometry, false);
+        return true;
+    }
+    double volume_m3 = measure_shell(geometry, &chord_m);
+    bool is_thin = is_slab(chord_m, geometry->bounds);
+    if (volume_m3 < (1 - LEAST_HOLLOW_SHARE) * extent.x * extent.y * extent.z)
+        return search_cells(repair, is_thin);
+    take_shell(geometry, is_thin);
+    return true;
 }

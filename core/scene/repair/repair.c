@@ -45,8 +45,9 @@ bool qs_repair_add_corner(qs_repair *repair, int wall, int point)
     return true;
 }
 
-static bool find_bounds(qs_repair *repair, double tolerance)
+static bool find_bounds(qs_repair *repair)
 {
+    double tolerance = repair->options.tolerance;
     const qs_mesh *mesh = repair->mesh;
     qs_geometry *geometry = repair->geometry;
     if (mesh->face_count == 0)
@@ -171,6 +172,24 @@ static bool fill_gaps(qs_repair *repair)
     return qs_repair_add_slivers(repair) && build_tree(repair);
 }
 
+/* Until now the first view has had the shape, and `watertight` has been about the mesh. */
+static bool share_shape(qs_repair *repair)
+{
+    qs_spaces *spaces = repair->geometry->spaces;
+    for (int i = 0; i < spaces->count; i++) {
+        const qs_geometry own = spaces->views[i];
+        qs_geometry *view = &spaces->views[i];
+        *view = *repair->geometry;
+        view->closed = own.closed;
+        view->watertight = own.closed && !spaces->cells;
+        view->volume_m3 = own.volume_m3;
+        view->area_m2 = own.area_m2;
+        view->material_areas_m2 = own.material_areas_m2;
+        view->air_bounds = own.air_bounds;
+    }
+    return true;
+}
+
 static bool run_steps(qs_repair *repair)
 {
     static bool (*const steps[])(qs_repair *) = {copy_materials,
@@ -184,12 +203,13 @@ static bool run_steps(qs_repair *repair)
                                                  qs_repair_find_outlines,
                                                  build_tree,
                                                  refuse_tangles,
-                                                 qs_repair_find_air,
+                                                 qs_repair_find_spaces,
                                                  qs_repair_measure,
                                                  qs_repair_find_edges,
                                                  qs_repair_find_crossings,
                                                  qs_repair_finish_edges,
-                                                 fill_gaps};
+                                                 fill_gaps,
+                                                 share_shape};
     const int step_count = QS_COUNT(steps);
     double start = repair->task ? repair->task->stage_start : 0;
     double end = repair->task && repair->task->stage_end > start ? repair->task->stage_end : 1;
@@ -202,22 +222,19 @@ static bool run_steps(qs_repair *repair)
     return true;
 }
 
-const qs_geometry *qs_repair_mesh(const qs_mesh *mesh, double tolerance, qs_task *task,
+const qs_geometry *qs_repair_mesh(const qs_mesh *mesh, qs_repair_options options, qs_task *task,
                                   qs_error *error)
 {
-    /* One block, so that the private part can never be missing. */
-    struct {
-        qs_geometry geometry;
-        struct qs_geometry_private private_part;
-    } *block = qs_alloc(1, sizeof *block, error);
-    if (!block)
+    qs_spaces *spaces = qs_alloc(1, sizeof *spaces, error);
+    if (!spaces)
         return NULL;
-    qs_geometry *geometry = &block->geometry;
-    geometry->private_part = &block->private_part;
-    atomic_init(&block->private_part.references, 1);
+    qs_geometry *geometry = spaces->views;
+    geometry->spaces = spaces;
+    spaces->count = 1;
+    atomic_init(&spaces->references, 1);
 
-    qs_repair repair = {.mesh = mesh, .geometry = geometry, .task = task, .error = error};
-    bool ok = find_bounds(&repair, tolerance) && run_steps(&repair);
+    qs_repair repair = {mesh, options, geometry, task, error};
+    bool ok = find_bounds(&repair) && run_steps(&repair);
     qs_free(repair.points);
     qs_free(repair.point_of_vertex);
     qs_free(repair.triangles);
@@ -231,5 +248,5 @@ const qs_geometry *qs_repair_mesh(const qs_mesh *mesh, double tolerance, qs_task
 
 const qs_geometry *qs_geometry_from_mesh(const qs_mesh *mesh, qs_task *task, qs_error *error)
 {
-    return qs_repair_mesh(mesh, MODEL_TOLERANCE, task, error);
+    return qs_repair_mesh(mesh, (qs_repair_options){MODEL_TOLERANCE}, task, error);
 }

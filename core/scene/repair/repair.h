@@ -5,6 +5,8 @@
 #include <stdint.h>
 
 #include "scene/mesh.h"
+#include "scene/repair/cells.h"
+#include "scene/spaces.h"
 
 enum { QS_MAX_RING = 256 };
 
@@ -39,7 +41,13 @@ typedef struct {
 } qs_sliver;
 
 typedef struct {
+    double tolerance; /* features below this share of the model's size are removed */
+    bool is_room;     /* a watertight shell holds air, however thin it is */
+} qs_repair_options;
+
+typedef struct {
     const qs_mesh *mesh;
+    qs_repair_options options;
     qs_geometry *geometry;
     qs_task *task;
     qs_error *error;
@@ -51,15 +59,10 @@ typedef struct {
     qs_sliver *slivers;
     int point_count, triangle_count, segment_count, sliver_count;
     size_t segment_capacity, corner_capacity, edge_capacity, sliver_capacity;
+    qs_body bodies[QS_MAX_SPACES]; /* of the spaces that were found in cells */
 } qs_repair;
 
-struct qs_geometry_private {
-    atomic_int references;
-    unsigned char *air_cells; /* see enclosure.c; NULL for a watertight or open geometry */
-};
-
-/* Features below `tolerance` times the model's size are removed. */
-const qs_geometry *qs_repair_mesh(const qs_mesh *mesh, double tolerance, qs_task *task,
+const qs_geometry *qs_repair_mesh(const qs_mesh *mesh, qs_repair_options options, qs_task *task,
                                   qs_error *error);
 
 /* The steps, in order. */
@@ -70,7 +73,7 @@ bool qs_repair_find_planes(qs_repair *repair);
 bool qs_repair_find_walls(qs_repair *repair);
 bool qs_repair_find_pieces(qs_repair *repair);
 bool qs_repair_find_outlines(qs_repair *repair);
-bool qs_repair_find_air(qs_repair *repair);
+bool qs_repair_find_spaces(qs_repair *repair);
 bool qs_repair_measure(qs_repair *repair);
 bool qs_repair_find_edges(qs_repair *repair);
 bool qs_repair_find_crossings(qs_repair *repair);
@@ -82,9 +85,6 @@ bool qs_repair_close_gap(qs_repair *repair, const qs_rim *rim, qs_edge *edge);
 
 /* Appends an edge to the geometry's. */
 bool qs_repair_add_edge(qs_repair *repair, qs_edge edge);
-
-/* The volume of the air by counting cells, to a few per cent; 0 if there are no cells. */
-double qs_air_cells_volume(const qs_geometry *geometry);
 
 /* Appends a point, moved onto a wall's plane, to the geometry's corners. */
 bool qs_repair_add_corner(qs_repair *repair, int wall, int point);

@@ -37,6 +37,12 @@ void add_box(qs_mesh *mesh, qs_vec3 low, qs_vec3 size, int sides, int cuts)
                       axes[(side / 2 + 1) % 3], axes[(side / 2 + 2) % 3], cuts);
 }
 
+qs_vec3 turned(qs_vec3 point, double angle_rad)
+{
+    double c = cos(angle_rad), s = sin(angle_rad);
+    return (qs_vec3){c * point.x - s * point.y, s * point.x + c * point.y, point.z};
+}
+
 const qs_geometry *tidied(qs_mesh *mesh)
 {
     const qs_geometry *geometry = qs_geometry_from_mesh(mesh, NULL, NULL);

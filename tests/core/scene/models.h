@@ -16,6 +16,9 @@ void add_panel(qs_mesh *mesh, const char *material, qs_vec3 corner, qs_vec3 u, q
 enum { ALL_SIDES = 63, FLOOR_SIDE = 16, CEILING_SIDE = 32 };
 void add_box(qs_mesh *mesh, qs_vec3 low, qs_vec3 size, int sides, int cuts);
 
+/* About the z axis. */
+qs_vec3 turned(qs_vec3 point, double angle_rad);
+
 /* Tidies the mesh, which must succeed, and clears it. */
 const qs_geometry *tidied(qs_mesh *mesh);
 
