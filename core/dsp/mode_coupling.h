@@ -19,7 +19,7 @@ typedef struct {
  * weight. Part 0 of the field is the sum of weight * Im z, and the others that of weight * Re z. */
 typedef struct {
     int mode_count, source_count;
-    /* Whether the source and the listener are both in the modelled air. If not, its weights are 0,
+    /* Whether the source and the listener share the modelled air. If not, its weights are 0,
      * and paths and tail must take its bass. */
     bool served[QS_LOW_MAX_SOURCES];
     /* The share of a source's direct sound that the modes lack: 1 if it is not served. Where the

@@ -23,20 +23,13 @@ static bool join_groups(void *context, qs_opening opening)
     return true;
 }
 
-/* Leaves each part of the air a group of its own. In a watertight room one question serves a whole
- * connected group; through a hole, a group reaches outside. */
+/* Leaves each part of the air a group of its own. Every part is asked, since a group may reach
+ * outside through a hole, or through a crack between the planes of a rough wall. */
 static bool drop_outside(const qs_lattice *lattice, const qs_geometry *geometry, int *parents,
                          qs_task *task, qs_error *error)
 {
-    int count = (int)lattice->part_count;
-    for (int part = 0; part < count; part++)
-        parents[part] = part;
-    if (geometry->watertight)
-        qs_lattice_openings(lattice, join_groups, parents);
-    for (int part = 0; part < count; part++) {
-        bool inside = parents[part] == part
-                          ? qs_geometry_contains(geometry, qs_lattice_part_point(lattice, part))
-                          : parents[parents[part]] != NOT_AIR;
+    for (int part = 0; part < (int)lattice->part_count; part++) {
+        bool inside = qs_geometry_contains(geometry, qs_lattice_part_point(lattice, part));
         parents[part] = inside ? part : NOT_AIR;
         if (!qs_task_continue(task, 0, error))
             return false;
@@ -44,8 +37,8 @@ static bool drop_outside(const qs_lattice *lattice, const qs_geometry *geometry,
     return true;
 }
 
-bool qs_air_find(const qs_lattice *lattice, const qs_geometry *geometry, int *cell_of_part,
-                 int *cell_count, int *space_count, qs_task *task, qs_error *error)
+bool qs_air_find(const qs_lattice *lattice, const qs_geometry *geometry, int *space_of_part,
+                 int *space_count, qs_task *task, qs_error *error)
 {
     int count = (int)lattice->part_count;
     int *parents = qs_alloc(count, 2 * sizeof *parents, error);
@@ -62,12 +55,13 @@ bool qs_air_find(const qs_lattice *lattice, const qs_geometry *geometry, int *ce
             largest = QS_MAX(largest, voxels[root]);
         }
     }
-    *cell_count = *space_count = 0;
+    *space_count = 0;
     for (int part = 0; part < count; part++) {
-        bool air =
-            parents[part] != NOT_AIR && voxels[root_of(parents, part)] > largest / POCKET_RATIO;
-        cell_of_part[part] = air ? (*cell_count)++ : -1;
-        *space_count += air && parents[part] == part;
+        int root = parents[part] == NOT_AIR ? NOT_AIR : root_of(parents, part);
+        if (root == NOT_AIR || voxels[root] <= largest / POCKET_RATIO)
+            space_of_part[part] = NOT_AIR;
+        else
+            space_of_part[part] = root == part ? (*space_count)++ : space_of_part[root];
     }
     qs_free(parents);
     return true;

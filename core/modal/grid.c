@@ -13,16 +13,19 @@ static double box_volume_m3(const qs_lattice *lattice)
     return lattice->step_m[0] * lattice->step_m[1] * lattice->step_m[2];
 }
 
-static void measure_cells(qs_grid *grid)
+/* Replaces the spaces in `cell_of_part` by cells. */
+static void number_cells(qs_grid *grid)
 {
+    int count = 0;
     const qs_lattice *lattice = &grid->lattice;
     for (size_t part = 0; part < lattice->part_count; part++) {
         if (grid->cell_of_part[part] < 0)
             continue;
         int voxels = __builtin_popcountll(lattice->parts[part].voxels);
         double volume_m3 = box_volume_m3(lattice) * voxels / QS_VOXELS_PER_BOX;
-        grid->cells[grid->cell_of_part[part]] =
-            (qs_cell){(float)(1 / sqrt(volume_m3)), -1, voxels == QS_VOXELS_PER_BOX};
+        grid->cells[count] = (qs_cell){(float)(1 / sqrt(volume_m3)), -1, grid->cell_of_part[part],
+                                       voxels == QS_VOXELS_PER_BOX};
+        grid->cell_of_part[part] = count++;
         grid->volume_m3 += volume_m3;
     }
 }
@@ -64,7 +67,7 @@ static bool widen_opening(builder *b, int cell, int axis, int direction)
     return ends[0] == ends[1] || couple_cells(b, ends, axis, 0.5 / QS_VOXELS_PER_FACE);
 }
 
-static qs_patch *find_patch(builder *b, int part, int wall_index)
+static qs_patch *find_patch(builder *b, int part, int wall_index, int outward)
 {
     qs_grid *grid = b->grid;
     int cell = grid->cell_of_part[part], *first = &grid->cells[cell].first_patch;
@@ -76,8 +79,9 @@ static qs_patch *find_patch(builder *b, int part, int wall_index)
         return NULL;
     const qs_wall *wall = &grid->geometry->walls[wall_index];
     qs_vec3 centre = qs_lattice_box_centre(&grid->lattice, grid->lattice.parts[part].box);
-    float distance_m = (float)fabs(qs_vec3_dot(wall->normal, centre) - wall->offset);
-    grid->patches[grid->patch_count] = (qs_patch){cell, wall_index, *first, 0, distance_m};
+    float distance_m = (float)(outward * (wall->offset - qs_vec3_dot(wall->normal, centre)));
+    grid->patches[grid->patch_count] =
+        (qs_patch){cell, wall_index, *first, outward, 0, centre, distance_m};
     *first = (int)grid->patch_count++;
     return &grid->patches[*first];
 }
@@ -90,7 +94,8 @@ static bool add_wall(void *context, const qs_crossing *crossing)
     builder *b = context;
     const qs_lattice *lattice = &b->grid->lattice;
     int axis = crossing->axis;
-    double facing = fabs(qs_vec3_at(b->grid->geometry->walls[crossing->wall].normal, axis));
+    double along = qs_vec3_at(b->grid->geometry->walls[crossing->wall].normal, axis);
+    double facing = fabs(along);
     double area_m2 = facing * box_volume_m3(lattice) / lattice->step_m[axis] / QS_VOXELS_PER_FACE;
     bool slants_across_face =
         facing < 0.999 && (crossing->voxel[axis] + 1) % QS_VOXELS_PER_EDGE == 0;
@@ -100,10 +105,13 @@ static bool add_wall(void *context, const qs_crossing *crossing)
         int part = qs_lattice_part_at(lattice, voxel);
         if (!crossing->faces[side] || part < 0 || b->grid->cell_of_part[part] < 0)
             continue;
-        qs_patch *patch = find_patch(b, part, crossing->wall);
+        qs_patch *patch = find_patch(b, part, crossing->wall, (along > 0) == (side == 0) ? 1 : -1);
         if (!patch || (slants_across_face && !widen_opening(b, patch->cell, axis, 1 - side)))
             return false;
         patch->area_m2 += (float)area_m2;
+        patch->centroid = qs_vec3_step(
+            patch->centroid, qs_vec3_sub(qs_lattice_voxel_centre(lattice, voxel), patch->centroid),
+            area_m2 / patch->area_m2);
         b->grid->area_m2 += area_m2;
     }
     return true;
@@ -116,18 +124,21 @@ bool qs_grid_build(qs_grid *grid, const qs_geometry *geometry, double spacing_m,
     grid->geometry = qs_geometry_retain(geometry);
     if (!qs_lattice_build(lattice, geometry, spacing_m, task, error))
         return false;
-    int cell_count;
     grid->cell_of_part = qs_alloc(lattice->part_count, sizeof *grid->cell_of_part, error);
-    if (!grid->cell_of_part || !qs_air_find(lattice, geometry, grid->cell_of_part, &cell_count,
-                                            &grid->space_count, task, error))
+    if (!grid->cell_of_part ||
+        !qs_air_find(lattice, geometry, grid->cell_of_part, &grid->space_count, task, error))
         return false;
+    int cell_count = 0;
+    for (size_t part = 0; part < lattice->part_count; part++)
+        cell_count += grid->cell_of_part[part] >= 0;
+    grid->sealed_count = grid->space_count;
     if (cell_count == 0)
         return qs_fail(error, "a spacing of %g m finds no air in this room; make it smaller",
                        spacing_m);
     grid->cells = qs_alloc(cell_count, sizeof *grid->cells, error);
     if (!grid->cells || !qs_operator_init(&grid->op, cell_count, error))
         return false;
-    measure_cells(grid);
+    number_cells(grid);
     builder b = {grid, error};
     return qs_lattice_openings(lattice, add_opening, &b) &&
            qs_lattice_crossings(lattice, geometry, add_wall, &b, task, error);

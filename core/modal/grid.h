@@ -12,14 +12,20 @@
 typedef struct {
     float to_pressure; /* 1 / sqrt(volume) */
     int first_patch;   /* -1 if it touches no wall */
-    bool whole;        /* it fills its box, and each side is all open or all closed */
+    int space;
+    bool whole;  /* it fills its box, and each side is all open or a hard wall */
+    bool vented; /* it touches a wall that is not hard */
 } qs_cell;
 
 /* The piece of a wall that a cell touches, with its true area however the wall is slanted. */
 typedef struct {
     int cell, wall, next;
+    int outward; /* 1 if the wall's normal points out of the air, or -1 */
     float area_m2;
-    float distance_m; /* from the centre of the cell's box to the wall's plane */
+    qs_vec3 centroid; /* of the voxels beside it */
+    float distance_m; /* outwards from the centre of the cell's box to the wall's plane */
+    /* From the wall, and from that centre, to where the pressure vanishes; 0 for a hard wall. */
+    float end_m, depth_m;
 } qs_patch;
 
 typedef struct {
@@ -30,11 +36,13 @@ typedef struct {
     qs_cell *cells;
     qs_patch *patches;
     size_t patch_count, patch_capacity;
-    int space_count; /* unconnected spaces, each with a mode at 0 Hz */
+    int space_count;  /* unconnected spaces */
+    int sealed_count; /* those with hard walls only, which have a mode at 0 Hz */
     double volume_m3, area_m2;
 } qs_grid;
 
-/* Fills a zeroed grid, which must be cleared even on failure. The geometry must be closed. */
+/* Fills a zeroed grid, which must be freed even on failure. The geometry must be closed. All walls
+ * are hard until modal/boundary.h says otherwise. */
 bool qs_grid_build(qs_grid *grid, const qs_geometry *geometry, double spacing_m, qs_task *task,
                    qs_error *error);
 void qs_grid_free(qs_grid *grid);

@@ -206,9 +206,10 @@ qs_mode_coupling *qs_low_modes_couple(const qs_low_modes *modes, const qs_pose *
     if (!probe.in_air)
         return coupling;
     couple_listener(own, &probe, coupling->weights);
+    int space = probe.space;
     for (int source = 0; source < source_count; source++) {
         qs_probe_place(&probe, grid, sources[source].position);
-        if (!probe.in_air)
+        if (!probe.in_air || probe.space != space)
             continue;
         double advance_ms = advances_ms ? advances_ms[source] : 0;
         coupling->served[source] = true;

@@ -1,6 +1,7 @@
 #include "modal/probe.h"
 
 #include "base/numbers.h"
+#include "modal/boundary.h"
 
 /* The part of the nearest voxel of air that the point can see, or -1. */
 static int part_near(const qs_grid *grid, qs_vec3 point)
@@ -32,16 +33,24 @@ static int part_near(const qs_grid *grid, qs_vec3 point)
     return best;
 }
 
+typedef struct {
+    int cell;
+    double mirror;
+} image;
+
 /* The cell some steps along an axis, turning back at each wall. */
-static int walk(const qs_operator *op, int cell, int axis, int steps)
+static image walk(const qs_grid *grid, image at, int axis, int steps)
 {
     int side = 2 * axis + (steps > 0);
     for (int left = steps > 0 ? steps : -steps; left > 0; left--) {
-        int next = op->rows[cell].neighbour[side];
-        side ^= next == cell;
-        cell = next;
+        int next = grid->op.rows[at.cell].neighbour[side];
+        if (next == at.cell) {
+            at.mirror *= qs_boundary_mirror(grid, at.cell, side, left);
+            side ^= 1;
+        }
+        at.cell = next;
     }
-    return cell;
+    return at;
 }
 
 /* The Lagrange polynomials of the nodes 0, 1, 2... at x, and their derivatives. */
@@ -74,12 +83,17 @@ void qs_probe_place(qs_probe *probe, const qs_grid *grid, qs_vec3 point)
         lagrange(steps - first[axis], lattice->step_m[axis], probe->weights[axis],
                  probe->slopes[axis]);
     }
+    image home = {grid->cell_of_part[part], 1};
+    probe->space = grid->cells[home.cell].space;
     for (int x = 0; x < QS_PROBE_WIDTH; x++) {
-        int plane = walk(&grid->op, grid->cell_of_part[part], 0, first[0] + x);
+        image plane = walk(grid, home, 0, first[0] + x);
         for (int y = 0; y < QS_PROBE_WIDTH; y++) {
-            int line = walk(&grid->op, plane, 1, first[1] + y);
-            for (int z = 0; z < QS_PROBE_WIDTH; z++)
-                probe->cells[x][y][z] = walk(&grid->op, line, 2, first[2] + z);
+            image line = walk(grid, plane, 1, first[1] + y);
+            for (int z = 0; z < QS_PROBE_WIDTH; z++) {
+                image node = walk(grid, line, 2, first[2] + z);
+                probe->cells[x][y][z] = node.cell;
+                probe->mirrors[x][y][z] = (float)node.mirror;
+            }
         }
     }
 }
@@ -91,7 +105,8 @@ qs_probe_reading qs_probe_read(const qs_probe *probe, const qs_grid *grid, const
         int x = i / QS_PROBE_WIDTH, y = i % QS_PROBE_WIDTH;
         double value = 0, slope = 0;
         for (int z = 0; z < QS_PROBE_WIDTH; z++) {
-            double pressure = qs_grid_pressure(grid, vector, probe->cells[x][y][z]);
+            double pressure =
+                probe->mirrors[x][y][z] * qs_grid_pressure(grid, vector, probe->cells[x][y][z]);
             value += probe->weights[2][z] * pressure;
             slope += probe->slopes[2][z] * pressure;
         }

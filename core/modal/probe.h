@@ -9,6 +9,8 @@ enum { QS_PROBE_WIDTH = 6, QS_PROBE_CELLS = QS_PROBE_WIDTH * QS_PROBE_WIDTH * QS
 
 typedef struct {
     bool in_air;
+    int space;
+    float mirrors[QS_PROBE_WIDTH][QS_PROBE_WIDTH][QS_PROBE_WIDTH]; /* factors on the cells */
     int cells[QS_PROBE_WIDTH][QS_PROBE_WIDTH][QS_PROBE_WIDTH];
     double weights[3][QS_PROBE_WIDTH], slopes[3][QS_PROBE_WIDTH];
 } qs_probe;
@@ -33,10 +35,11 @@ static inline qs_probe_term qs_probe_term_at(const qs_probe *probe, int index)
     int x = index / (QS_PROBE_WIDTH * QS_PROBE_WIDTH), y = index / QS_PROBE_WIDTH % QS_PROBE_WIDTH;
     int z = index % QS_PROBE_WIDTH;
     double wx = probe->weights[0][x], wy = probe->weights[1][y], wz = probe->weights[2][z];
-    return (qs_probe_term){probe->cells[x][y][z],
-                           wx * wy * wz,
-                           {probe->slopes[0][x] * wy * wz, wx * probe->slopes[1][y] * wz,
-                            wx * wy * probe->slopes[2][z]}};
+    double mirror = probe->mirrors[x][y][z];
+    qs_vec3 slope = {probe->slopes[0][x] * wy * wz, wx * probe->slopes[1][y] * wz,
+                     wx * wy * probe->slopes[2][z]};
+    return (qs_probe_term){probe->cells[x][y][z], mirror * wx * wy * wz,
+                           qs_vec3_scale(slope, mirror)};
 }
 
 /* Zero outside the air. */

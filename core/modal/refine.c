@@ -11,6 +11,9 @@ enum { MAX_REPEATS = 48 };
 /* Eigenvalues closer than this share count as one. */
 #define REPEAT_TOLERANCE 2e-5
 
+/* A round hole's end correction. */
+#define END_PER_RADIUS 0.8
+
 /* The product of two modes' gradients, integrated with unrelated weights for the axes. */
 static double lopsided_stiffness(const qs_grid *grid, const float *a, const float *b)
 {
@@ -55,7 +58,7 @@ static bool separate(const qs_grid *grid, qs_eigenpair *pairs, int count, qs_tas
 
 bool qs_refine_repeats(const qs_grid *grid, qs_eigenpairs *list, qs_task *task, qs_error *error)
 {
-    for (size_t first = grid->space_count, end = 0; first < list->count; first = end) {
+    for (size_t first = grid->sealed_count, end = 0; first < list->count; first = end) {
         double limit = list->pairs[first].value * (1 + REPEAT_TOLERANCE);
         end = first + 1;
         while (end < QS_MIN(list->count, first + MAX_REPEATS) && list->pairs[end].value <= limit)
@@ -125,6 +128,16 @@ static double tangent_ratio_squared(double x2)
     return 1 + x2 * (2.0 / 3 + x2 * 17.0 / 45);
 }
 
+/* A hole that is small beside the wave radiates alike at every angle. */
+static qs_contact contact_with_hole(const qs_patch *patch, qs_contact hard,
+                                    double wavenumber_squared)
+{
+    double share = pow(patch->end_m / patch->depth_m, 2);
+    double size = wavenumber_squared * pow(patch->end_m / END_PER_RADIUS, 2);
+    double head_on = hard.head_on + (hard.total - hard.head_on) / (1 + size * size);
+    return (qs_contact){share * hard.total, share * head_on};
+}
+
 /* What the mode does not vary along the wall it varies across it: head_on = phi^2 - slope^2 / k^2.
  * Across, it is a cosine that peaks at the wall, so phi^2 there exceeds the cell's by tan^2. */
 void qs_refine_contacts(const qs_grid *grid, const qs_eigenpair *pair, qs_contact *contacts)
@@ -141,8 +154,13 @@ void qs_refine_contacts(const qs_grid *grid, const qs_eigenpair *pair, qs_contac
         phase2 *= 1 + phase2 / 3;
         double cosine2 = head_on > 0 ? head_on / square : 0;
         double rise = head_on * phase2 * tangent_ratio_squared(phase2 * cosine2);
-        contacts[wall->material].total += patch->area_m2 * (square + rise);
-        contacts[wall->material].head_on += patch->area_m2 * (head_on + rise);
+        qs_contact own = {square + rise, head_on + rise};
+        if (patch->end_m > 0)
+            own = contact_with_hole(patch, own, pair->value);
+        else if (patch->depth_m > 0)
+            own.total = own.head_on = square / (pair->value * patch->depth_m * patch->depth_m);
+        contacts[wall->material].total += patch->area_m2 * own.total;
+        contacts[wall->material].head_on += patch->area_m2 * own.head_on;
     }
     for (int i = 0; i < geometry->material_count; i++) {
         contacts[i].total = fmax(contacts[i].total, 0);

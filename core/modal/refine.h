@@ -5,7 +5,7 @@
 #include "modal/eigenpairs.h"
 #include "modal/grid.h"
 
-/* How hard a mode presses on one material. */
+/* How hard a mode presses on one material. A soft wall has (dphi/dn / k)^2 in place of phi^2. */
 typedef struct {
     double total;   /* the surface integral of phi^2, in 1/m */
     double head_on; /* the same weighted by the squared cosine of the angle of incidence */

@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     USUAL_CELLS_PER_WAVE = 6,
@@ -67,6 +68,21 @@ static int by_wavenumber(const void *a, const void *b)
     return (first->contacts > second->contacts) - (first->contacts < second->contacts);
 }
 
+/* An even pressure, next to 0 Hz until the walls tune it. Like any other mode of a pipe it has
+ * phi^2 = 2 / volume at the walls, which makes its frequency, decay and level exact there. */
+static void add_breathing_mode(qs_modal_solution *s)
+{
+    const qs_grid *grid = &s->grid;
+    float *vector = s->eigenpairs.pairs[0].vector;
+    for (int cell = 0; cell < grid->op.size; cell++)
+        vector[cell] = (float)(sqrt(2 / grid->volume_m3) / grid->cells[cell].to_pressure);
+    for (size_t i = 0; i < grid->patch_count; i++) {
+        qs_contact *contact = &s->contacts[grid->geometry->walls[grid->patches[i].wall].material];
+        contact->head_on = contact->total += 2 * grid->patches[i].area_m2 / grid->volume_m3;
+    }
+    s->modes[s->count++] = (qs_room_mode){1e-3 / grid->geometry->size_m, vector, s->contacts};
+}
+
 static bool describe_modes(qs_modal_solution *s, qs_task *task, qs_error *error)
 {
     size_t materials = s->grid.geometry->material_count;
@@ -74,7 +90,10 @@ static bool describe_modes(qs_modal_solution *s, qs_task *task, qs_error *error)
     s->contacts = qs_alloc(s->eigenpairs.count, materials * sizeof *s->contacts, error);
     if (!s->modes || !s->contacts || !qs_refine_repeats(&s->grid, &s->eigenpairs, task, error))
         return false;
-    for (size_t i = s->grid.space_count; i < s->eigenpairs.count; i++) {
+    if (s->plan.breathes && s->grid.space_count == 1 && s->grid.sealed_count == 1 &&
+        s->eigenpairs.count > 0)
+        add_breathing_mode(s);
+    for (size_t i = s->grid.sealed_count; i < s->eigenpairs.count; i++) {
         const qs_eigenpair *pair = &s->eigenpairs.pairs[i];
         if (!qs_task_continue(task, 1, error))
             return false;
@@ -111,7 +130,8 @@ static bool solve_to(qs_modal_solution *s, const qs_geometry *geometry, double w
     double expected = fmin(s->plan.count, qs_modal_count_below(geometry, s->complete_to));
     qs_task_stage(task, 0, 0.05);
     if (!check_size(geometry, spacing_m, ceil(expected), error) ||
-        !qs_grid_build(&s->grid, geometry, spacing_m, task, error))
+        !qs_grid_build(&s->grid, geometry, spacing_m, task, error) ||
+        !qs_boundaries_apply(&s->plan.boundaries, &s->grid, task, error))
         return false;
     /* Dispersion lowers the eigenvalues unequally, so some beyond the count may belong before it.
      */
@@ -119,7 +139,7 @@ static bool solve_to(qs_modal_solution *s, const qs_geometry *geometry, double w
     double least_bound = fmin(wavenumber_of_count(geometry, FEWEST_FILTERED_MODES), resolved);
     qs_eigen_request request = {.bound = pow(fmax(s->complete_to, least_bound), 2),
                                 .count = (int)(s->plan.count * (1 + disorder)) + SPARE_MODES +
-                                         s->grid.space_count,
+                                         s->grid.sealed_count,
                                 .simd = qs_simd_best()};
     qs_task_stage(task, 0.05, 0.98);
     if (!qs_eigenpairs_find(&s->grid.op, request, &s->eigenpairs, task, error) ||
@@ -165,5 +185,6 @@ bool qs_modal_solution_fits(const qs_modal_solution *solution, const qs_geometry
 {
     return solution && solution->grid.geometry == geometry && solution->plan.count == plan.count &&
            solution->plan.wavenumber == plan.wavenumber &&
-           solution->plan.spacing_m == plan.spacing_m;
+           solution->plan.spacing_m == plan.spacing_m && solution->plan.breathes == plan.breathes &&
+           memcmp(&solution->plan.boundaries, &plan.boundaries, sizeof plan.boundaries) == 0;
 }

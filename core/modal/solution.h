@@ -1,8 +1,9 @@
-/* The modes of a room's shape. They are the costly part, and depend on neither materials nor
- * positions. A solution never changes once made. */
+/* The modes of a room's shape. They are the costly part, and depend on neither positions nor
+ * materials, except on which of those are soft or open. A solution never changes once made. */
 #ifndef QS_MODAL_SOLUTION_H
 #define QS_MODAL_SOLUTION_H
 
+#include "modal/boundary.h"
 #include "modal/refine.h"
 
 enum {
@@ -15,6 +16,8 @@ typedef struct {
     double wavenumber; /* the highest wanted, in rad/m; may be HUGE_VAL */
     int count;         /* the most wanted, 1 to QS_MODAL_MAX_COUNT */
     double spacing_m;  /* 0 to suit the highest mode */
+    qs_boundaries boundaries;
+    bool breathes; /* heavy walls make a resonance of the mode at 0 Hz, so keep it */
 } qs_modal_plan;
 
 typedef enum { QS_REACHED_LIMIT, QS_REACHED_COUNT, QS_REACHED_SPACING } qs_modal_end;
@@ -28,7 +31,7 @@ typedef struct {
 typedef struct {
     qs_modal_plan plan;
     qs_grid grid;
-    qs_room_mode *modes; /* rising, without those at 0 Hz */
+    qs_room_mode *modes; /* rising, without those at 0 Hz unless the plan breathes */
     int count;
     double complete_to; /* the wavenumber below which no mode is missing */
     qs_modal_end end;   /* what stopped the search there */

@@ -35,12 +35,18 @@ typedef struct {
     const qs_geometry *geometry;
     const qs_acoustics *acoustics;
     qs_impedance impedances[QS_MAX_MATERIALS]; /* by the geometry's materials */
+    qs_boundaries boundaries;
 } qs_walls;
 
+/* A wall is soft if its impedance is below the air's, or its reflectivity negative. One that
+ * reflects nothing is open, unless so many do that the room is an anechoic chamber. */
 void qs_walls_init(qs_walls *walls, const qs_geometry *geometry, const qs_acoustics *acoustics,
                    const qs_impedances *impedances);
 
 qs_resonance qs_walls_resonance(const qs_walls *walls, const qs_room_mode *mode);
+
+/* Whether walls that move as a mass resonate with the whole air, as a bottle's neck does. */
+bool qs_walls_breathe(const qs_walls *walls);
 
 /* 2000 sqrt(t60 / volume), with Sabine's t60 at that frequency; HUGE_VAL with no loss at all. */
 double qs_walls_schroeder_hz(const qs_walls *walls);
