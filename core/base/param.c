@@ -131,6 +131,8 @@ bool qs_param_set(const qs_param *param, void *settings, const double *values, i
         store_list(param, settings, values, count);
     else
         store(param, settings, values[0]);
+    if (param->apply)
+        param->apply(settings);
     return true;
 }
 
@@ -143,5 +145,7 @@ bool qs_param_set_word(const qs_param *param, void *settings, const char *word, 
         store(param, settings, param->word_value);
     else
         return refuse(param, word, error);
+    if (param->apply)
+        param->apply(settings);
     return true;
 }

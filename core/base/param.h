@@ -58,6 +58,16 @@ typedef struct {
     const char *word;
     double word_value;
     const char *help;
+    /* If not NULL, sets the other fields that this one stands for, as a preset's name does. */
+    void (*apply)(void *settings);
+
+    /* Under `ramp` a real number moves gradually unless it `jumps`, and a whole number or a list
+     * only if it `ramps`. */
+    bool jumps, ramps;
+    /* The time between steps, for a change that is costly. 0 is every QS_RAMP_MS. */
+    double step_ms;
+    /* If not 0, the number that sounds like `word`, so that a ramp can start or end there. */
+    double word_near;
 } qs_param;
 
 /* NULL if there is no such row. */
