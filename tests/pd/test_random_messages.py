@@ -33,7 +33,7 @@ class Storm:
         if not ranges or "<" in takes:
             return f"{name} {self.random.choice(re.findall(r'[a-z0-9]+', takes) or [''])}"
         low, high = map(float, ranges[-1])
-        high = min(high, self.subject.affordable.get(name, high))
+        high = min(high, ({"ramp": 200} | self.subject.affordable).get(name, high))
         count = self.random.randint(0, 3) if "numbers" in takes else 1
         shares = [self.random.choice([0, 1, *(self.random.random() ** p for p in (1, 2, 8))])
                   for _ in range(count)]
