@@ -54,6 +54,7 @@ void qs_path_set_sort(qs_path_set *set)
 
 bool qs_path_set_copy(qs_path_set *to, const qs_path_set *from, qs_error *error)
 {
+    to->count = to->gains_used = to->chains_used = 0;
     to->band_count = from->band_count;
     memcpy(to->bands_hz, from->bands_hz, sizeof to->bands_hz);
     for (size_t i = 0; i < from->count; i++) {

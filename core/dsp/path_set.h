@@ -41,7 +41,7 @@ bool qs_path_set_add(qs_path_set *set, const qs_path *path, const double *gains,
 /* Orders by delay; paths of equal delay keep the order in which they were added. */
 void qs_path_set_sort(qs_path_set *set);
 
-/* `to` must be empty, and stays so on failure. */
+/* Replaces the contents of `to`, which is freed on failure. */
 bool qs_path_set_copy(qs_path_set *to, const qs_path_set *from, qs_error *error);
 
 /* Frees what the set holds and leaves it zeroed. */

@@ -227,8 +227,8 @@ static void grower_free(grower *g)
     qs_free(g->scratch);
 }
 
-static bool answers(const qs_beam_tree *tree, const qs_geometry *geometry,
-                    const qs_beam_request *request)
+bool qs_beam_tree_answers(const qs_beam_tree *tree, const qs_geometry *geometry,
+                          const qs_beam_request *request)
 {
     const qs_beam_request *held = &tree->request;
     return tree->geometry == geometry && qs_vec3_distance(held->origin, request->origin) == 0 &&
@@ -239,7 +239,7 @@ static bool answers(const qs_beam_tree *tree, const qs_geometry *geometry,
 bool qs_beam_tree_update(qs_beam_tree *tree, const qs_geometry *geometry,
                          const qs_beam_request *request, qs_task *task, qs_error *error)
 {
-    if (answers(tree, geometry, request))
+    if (qs_beam_tree_answers(tree, geometry, request))
         return true;
     qs_beam_tree_free(tree);
     tree->request = *request;

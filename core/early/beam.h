@@ -1,6 +1,6 @@
-/* Beam trees. A beam is the sound that has followed one chain of walls: an image of the origin,
- * shining through a window on the last wall. A tree depends on its origin alone, so it answers for
- * any number of receivers. */
+/* Beam trees, after Funkhouser and others. A beam is the sound that has followed one chain of
+ * walls: an image of the origin, shining through a window on the last wall. A tree depends on its
+ * origin alone, so it answers for any number of receivers. */
 #ifndef QS_EARLY_BEAM_H
 #define QS_EARLY_BEAM_H
 
@@ -43,6 +43,9 @@ typedef struct {
     size_t lit_count, lit_capacity;
 } qs_beam_tree;
 
+bool qs_beam_tree_answers(const qs_beam_tree *tree, const qs_geometry *geometry,
+                          const qs_beam_request *request);
+
 /* Traces the tree anew, unless it already answers the request. */
 bool qs_beam_tree_update(qs_beam_tree *tree, const qs_geometry *geometry,
                          const qs_beam_request *request, qs_task *task, qs_error *error);
@@ -53,7 +56,7 @@ void qs_beam_chain(const qs_beam_tree *tree, size_t beam, int order, qs_chain *c
 /* A quick test that is true at least whenever the beam's sound reaches the point. */
 bool qs_beam_may_reach(const qs_beam_tree *tree, size_t beam, qs_vec3 point);
 
-/* Reports every path to the search's receiver, up to its order or the tree's. */
+/* Reports every path of the search, up to its order or the tree's, which grows from either end. */
 bool qs_beam_search(const qs_beam_tree *tree, const qs_search *search, qs_task *task,
                     qs_error *error);
 

@@ -38,18 +38,32 @@ bool qs_beam_may_reach(const qs_beam_tree *tree, size_t beam, qs_vec3 point)
     return true;
 }
 
+/* A beam from the receiver meets its walls in the reverse order. */
+static void reversed_chain(const qs_beam_tree *tree, size_t beam, qs_vec3 source, qs_chain *chain)
+{
+    chain->count = 0;
+    chain->images[0] = source;
+    for (const qs_beam *at = &tree->beams[beam]; at->parent >= 0; at = &tree->beams[at->parent])
+        qs_chain_extend(chain, tree->geometry, at->wall);
+}
+
 bool qs_beam_search(const qs_beam_tree *tree, const qs_search *search, qs_task *task,
                     qs_error *error)
 {
     int top = QS_MIN(search->order, tree->order);
+    bool reversed = qs_vec3_distance(tree->request.origin, search->source) != 0;
+    qs_vec3 target = reversed ? search->source : search->receiver;
     qs_chain chain;
     for (int order = 0; order <= top; order++)
         for (size_t beam = tree->starts[order]; beam < tree->starts[order + 1]; beam++) {
             if (beam % BEAMS_PER_CHECK == 0 && !qs_task_continue(task, 0, error))
                 return false;
-            if (!qs_beam_may_reach(tree, beam, search->receiver))
+            if (!qs_beam_may_reach(tree, beam, target))
                 continue;
-            qs_beam_chain(tree, beam, order, &chain);
+            if (reversed)
+                reversed_chain(tree, beam, search->source, &chain);
+            else
+                qs_beam_chain(tree, beam, order, &chain);
             if (qs_chain_reaches(&chain, search->rays, search->receiver) &&
                 !search->found(search->context, &chain, error))
                 return false;

@@ -1,3 +1,4 @@
+/* Image sources after Allen and Berkley, in any polyhedron as by Borish. */
 #include "early/chain.h"
 
 #define NUDGE_SHARE 5e-7
@@ -66,6 +67,33 @@ bool qs_chain_reaches(const qs_chain *chain, const qs_rays *rays, qs_vec3 target
         if (qs_rays_blocked(rays, points[i], points[i + 1]))
             return false;
     return true;
+}
+
+bool qs_chain_follow(qs_chain *chain, const qs_rays *rays, qs_vec3 start, qs_vec3 image,
+                     qs_vec3 target, int count, double miss_m)
+{
+    const qs_geometry *geometry = qs_rays_geometry(rays);
+    double left_m = qs_vec3_distance(image, target);
+    qs_vec3 heading = qs_vec3_unit(qs_vec3_sub(image, target));
+    qs_vec3 point = target;
+    for (int i = count - 1; i >= 0; i--) {
+        qs_hit hit;
+        if (!qs_rays_nearest(rays, point, heading, left_m, &hit))
+            return false;
+        qs_vec3 normal = geometry->walls[hit.wall].normal;
+        chain->walls[i] = hit.wall;
+        left_m -= hit.distance_m;
+        point = qs_vec3_step(point, heading, hit.distance_m);
+        heading = qs_vec3_step(heading, normal, -2 * qs_vec3_dot(normal, heading));
+    }
+    chain->images[0] = start;
+    for (chain->count = 0; chain->count < count;)
+        qs_chain_extend(chain, geometry, chain->walls[chain->count]);
+    /* A ray that was aimed right has tested every leg but one. */
+    double missed_m = qs_vec3_distance(chain->images[count], image);
+    if (missed_m < 1e-11 * geometry->size_m)
+        return !qs_rays_blocked(rays, start, point);
+    return missed_m < miss_m && qs_chain_reaches(chain, rays, target);
 }
 
 qs_vec3 qs_chain_image(const qs_chain *chain, const qs_geometry *geometry, qs_vec3 start)

@@ -52,6 +52,11 @@ static inline qs_vec3 qs_bounds_furthest(const qs_bounds *bounds, qs_vec3 direct
                      direction.z > 0 ? bounds->high.z : bounds->low.z};
 }
 
+static inline qs_vec3 qs_chain_end(const qs_chain *chain)
+{
+    return chain->images[chain->count];
+}
+
 static inline void qs_chain_extend(qs_chain *chain, const qs_geometry *geometry, int wall)
 {
     chain->images[chain->count + 1] =
@@ -67,6 +72,11 @@ bool qs_wall_holds(const qs_geometry *geometry, int wall, qs_vec3 point);
 
 /* Whether the sound arrives: each reflection falls on its wall and nothing blocks the way. */
 bool qs_chain_reaches(const qs_chain *chain, const qs_rays *rays, qs_vec3 target);
+
+/* Finds the chain of `count` walls that a ray from the target meets on its way towards an image.
+ * True if that chain's own image is within `miss_m` of it, and its sound arrives. */
+bool qs_chain_follow(qs_chain *chain, const qs_rays *rays, qs_vec3 start, qs_vec3 image,
+                     qs_vec3 target, int count, double miss_m);
 
 /* The last image of another starting point. */
 qs_vec3 qs_chain_image(const qs_chain *chain, const qs_geometry *geometry, qs_vec3 start);

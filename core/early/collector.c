@@ -31,6 +31,8 @@ bool qs_collector_finish(qs_collector *collector, qs_error *error)
 {
     qs_path_set *set = collector->set;
     qs_paths_put_in_order(set);
+    if (collector->repeats)
+        qs_paths_drop_repeats(set);
     if (set->count <= collector->cap)
         return true;
     set->count = collector->cap;

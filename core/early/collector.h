@@ -27,12 +27,18 @@ typedef struct {
     qs_path_set *set;
     size_t cap;
     bool capped;
+    bool repeats;     /* a path may be added twice */
     bool room_frame;  /* directions are not turned into the receiver's frame */
     double longest_m; /* a longer route can no longer be among the earliest `cap` */
     double steps_per_m;
     qs_frame source_frame, receiver_frame;
     double air_nepers_per_m[QS_MAX_BANDS];
 } qs_collector;
+
+static inline double qs_wavenumber(const qs_acoustics *acoustics, int band)
+{
+    return acoustics->band_hz[band] * (QS_TWO_PI / acoustics->speed_m_per_s);
+}
 
 /* Empties the set, keeping its memory. */
 void qs_collector_start(qs_collector *collector, const qs_geometry *geometry,

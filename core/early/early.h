@@ -32,9 +32,12 @@ typedef struct {
     /* Not in the table. */
     int edge_count; /* 0 for all that diffract; edges that the room lacks are passed over */
     int edges[QS_EARLY_MAX_LISTED_EDGES];
-    bool room_frame;  /* directions are the room's, however the receiver faces */
-    bool plain;       /* search upright rooms like any other, for comparison */
-    double max_pairs; /* of beams that diffraction may try; 0 for the usual limit */
+    bool room_frame;     /* directions are the room's, however the receiver faces */
+    bool finds_shortest; /* the report has shortest_ms even without diffraction */
+    bool scatter;        /* the paths are going to lose what the walls scatter */
+    bool many_sources;   /* traces take turns, so the beams are to grow from the receiver */
+    bool plain;          /* search upright rooms like any other, for comparison */
+    double max_pairs;    /* of beams that diffraction may try; 0 for the usual limit */
 } qs_early_settings;
 
 /* The second has the defaults of a room that is played: diffraction auto, and flutter. */
@@ -53,12 +56,23 @@ typedef struct {
 typedef struct qs_early qs_early;
 
 qs_early *qs_early_new(qs_error *error);
+/* One for the geometry of these rays alone, which must outlive it. */
+qs_early *qs_early_new_in(const qs_rays *rays, qs_error *error);
 void qs_early_free(qs_early *early);
 
 /* Replaces the contents of `paths`, which mean nothing after a failure. */
 bool qs_early_trace(qs_early *early, const qs_geometry *geometry, const qs_acoustics *acoustics,
                     const qs_early_settings *settings, qs_path_set *paths, qs_early_report *report,
                     qs_task *task, qs_error *error);
+
+/* The same with no search for reflections: tests the chains of `known`, an earlier set in this
+ * geometry, at the present positions. The report comes in as that set's. */
+bool qs_early_retrace(qs_early *early, const qs_geometry *geometry, const qs_acoustics *acoustics,
+                      const qs_early_settings *settings, const qs_path_set *known,
+                      qs_path_set *paths, qs_early_report *report, qs_error *error);
+
+/* Whether a trace costs hardly more than that. */
+bool qs_early_is_quick(const qs_geometry *geometry, const qs_early_settings *settings);
 
 /* The ray structure for a geometry, valid until the next call with another. NULL on failure. */
 const qs_rays *qs_early_rays(qs_early *early, const qs_geometry *geometry, qs_error *error);

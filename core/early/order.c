@@ -68,3 +68,12 @@ void qs_paths_put_in_order(qs_path_set *set)
             shell_sort(set, paths + first, end - first);
     }
 }
+
+void qs_paths_drop_repeats(qs_path_set *set)
+{
+    size_t kept = QS_MIN(set->count, 1);
+    for (size_t i = 1; i < set->count; i++)
+        if (comes_before(set, &set->paths[kept - 1], &set->paths[i]))
+            set->paths[kept++] = set->paths[i];
+    set->count = kept;
+}

@@ -8,4 +8,7 @@
  * for twice their number. */
 void qs_paths_put_in_order(qs_path_set *set);
 
+/* Of paths with the same delay and chain, which must be in order, one stays. */
+void qs_paths_drop_repeats(qs_path_set *set);
+
 #endif

@@ -6,6 +6,7 @@
  *     one thread, as poses change and after each search:   qs_tracker_update(tracker, ...);
  *     another, while qs_tracker_wants_search(tracker):     qs_tracker_search(tracker, ...);
  *
+ * In a simple room an update traces everything itself, and no search is asked for.
  * One thread that wants the exact sets at once calls qs_tracker_settle in their place. */
 #ifndef QS_EARLY_TRACKER_H
 #define QS_EARLY_TRACKER_H

@@ -3,13 +3,13 @@
 #ifndef QS_EARLY_DIFFRACTION_SEARCH_H
 #define QS_EARLY_DIFFRACTION_SEARCH_H
 
+#include "early/beam.h"
 #include "early/diffraction/edge_path.h"
 
-/* Adds the paths over the chosen edges whose chains are no longer than the order. With `fringe`,
- * also those one longer that soften the shadows of paths of the top order. Both trees are
- * `with_edges`, and of the diffraction's order, or 1 if that is 0. The order is lowered to what the
- * trees serve within its pairs. */
-bool qs_diffraction_find(qs_diffraction_search *diffraction, const bool *chosen, bool fringe,
-                         qs_task *task, qs_error *error);
+/* Adds the paths over the chosen edges. The trees, from the source and from the receiver, are
+ * `with_edges`, and of the diffraction's order, or 1 if that is 0. The order is lowered to what
+ * they serve within so many pairs of beams. */
+bool qs_diffraction_find(qs_diffraction_search *diffraction, const qs_beam_tree *const trees[2],
+                         double max_pairs, qs_task *task, qs_error *error);
 
 #endif

@@ -60,15 +60,35 @@ double qs_utd_transition(double x)
                 (1 / QS_PI + x * (0.53084609 + x * (0.89760542 + x * (a + x * b)))));
 }
 
+/* Along the edge a term is the integral of exp(-j s^2) x / (s^2 + x^2), with s^2 the phase of the
+ * detour: Svensson, Fred and Vanderkooy's line integral, near the apex. This is the share of one
+ * half that lies before s = t, with the true slope at 0 and without the ripple. It is 1 on the
+ * boundary. */
+static double share_before(double t, double x, double transition)
+{
+    double linear = 2 * t / (sqrt(QS_PI) * x * transition + 1e-300);
+    if (linear >= 2)
+        return 1;
+    double deep = x * x / (x * x + 0.3);
+    return deep * QS_MIN(linear, 1) + (1 - deep) * linear * (1 - linear / 4);
+}
+
 /* The term cot(e / 2n) F(2 k L sin^2(e / 2)) with its factor and spreading, in which k and L cancel
  * outside F. The phase of F, which moves by 45 degrees in all, is left out. */
 void qs_utd_gains(const qs_utd_term *term, double wedge_rad, double distance_m,
-                  const double *wavenumbers, int count, double *gains)
+                  const double *end_detours_m, const double *wavenumbers, int count, double *gains)
 {
     double n = wedge_rad / QS_PI;
     double angle = copysign(QS_MAX(fabs(term->angle_rad), 1e-30), term->angle_rad);
     double sine = fabs(sin(angle / 2));
     double factor = -sine / (tan(angle / (2 * n)) * 2 * n * sqrt(QS_PI));
-    for (int i = 0; i < count; i++)
-        gains[i] = factor * qs_utd_transition(sqrt(2 * wavenumbers[i] * distance_m) * sine);
+    for (int i = 0; i < count; i++) {
+        double x = sqrt(2 * wavenumbers[i] * distance_m) * sine;
+        double transition = qs_utd_transition(x);
+        gains[i] = factor * transition;
+        if (end_detours_m)
+            gains[i] *= (share_before(sqrt(wavenumbers[i] * end_detours_m[0]), x, transition) +
+                         share_before(sqrt(wavenumbers[i] * end_detours_m[1]), x, transition)) /
+                        2;
+    }
 }

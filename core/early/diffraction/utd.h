@@ -43,8 +43,10 @@ static inline double qs_utd_distance_m(double source_m, double receiver_m, doubl
 double qs_utd_transition(double x);
 
 /* Writes the term's share of the diffracted field for each wavenumber, relative to free sound over
- * the same length. It is -1/2 just on the lit side of its boundary and +1/2 just beyond. */
+ * the same length. It is -1/2 just on the lit side of its boundary and +1/2 just beyond.
+ * `end_detours_m` tells how much longer the way is over each end of the edge; NULL if it has none.
+ */
 void qs_utd_gains(const qs_utd_term *term, double wedge_rad, double distance_m,
-                  const double *wavenumbers, int count, double *gains);
+                  const double *end_detours_m, const double *wavenumbers, int count, double *gains);
 
 #endif
