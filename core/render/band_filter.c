@@ -7,17 +7,16 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "render/minimum_phase.h"
 
-#include <complex.h>
 #include <gsl/gsl_linalg.h>
-#include <gsl/gsl_sf_dilog.h>
 #include <string.h>
 
-enum { MAX_SECTIONS = QS_MAX_BUSES / 2, MAX_NODES = MAX_SECTIONS - 1 };
+enum { MAX_SECTIONS = QS_MAX_BUSES / 2, MAX_NODES = QS_MAX_PHASE_NODES };
+_Static_assert(MAX_NODES < MAX_SECTIONS, "a section for each node, and one for the ends");
 
 static const double widest_step = 0.85; /* between nodes, in the logarithm of frequency */
 static const double damping_per_step = 0.8;
-static const double steepest_fall = 0.1; /* from node to node, as far as the phase is concerned */
 
 typedef struct {
     double log_frequency;
@@ -35,7 +34,7 @@ struct qs_band_filter {
     double bands_hz[QS_MAX_BANDS];
     node nodes[MAX_NODES];
     section sections[MAX_SECTIONS];
-    double phase_per_level[MAX_NODES][MAX_NODES];
+    qs_phase_rule phases;
     double weights_per_target[QS_MAX_BUSES * QS_MAX_BUSES]; /* a row for each target */
     double states[][MAX_SECTIONS][2];
 };
@@ -133,25 +132,12 @@ static bool invert_responses(qs_band_filter *filter, qs_error *error)
     return solved || qs_fail(error, "no filter fits these bands");
 }
 
-/* The integral from 0 to `distance` of Bode's weight, ln coth(|u| / 2) / pi. */
-static double bode_integral(double distance)
-{
-    double y = exp(-fabs(distance));
-    return copysign(QS_PI / 4 - (gsl_sf_dilog(y) - gsl_sf_dilog(-y)) / QS_PI, distance);
-}
-
-/* Bode's gain-phase relation, for a log level that runs straight from node to node. */
 static void design_phases(qs_band_filter *filter)
 {
-    for (int at = 0; at < filter->node_count; at++) {
-        for (int from = 0; from + 1 < filter->node_count; from++) {
-            double low = filter->nodes[from].log_frequency - filter->nodes[at].log_frequency;
-            double high = filter->nodes[from + 1].log_frequency - filter->nodes[at].log_frequency;
-            double weight = (bode_integral(high) - bode_integral(low)) / (high - low);
-            filter->phase_per_level[at][from] -= weight;
-            filter->phase_per_level[at][from + 1] += weight;
-        }
-    }
+    double places[MAX_NODES];
+    for (int i = 0; i < filter->node_count; i++)
+        places[i] = filter->nodes[i].log_frequency;
+    qs_phase_rule_init(&filter->phases, places, filter->node_count);
 }
 
 qs_band_filter *qs_band_filter_new(const double *bands_hz, int band_count, int channels,
@@ -202,24 +188,17 @@ static void add_targets(const qs_band_filter *filter, const double *gains, doubl
 {
     int count = filter->node_count;
     double sizes[MAX_NODES];
-    double levels[MAX_NODES];
-    double least = 0;
+    double complex responses[MAX_NODES];
     for (int i = 0; i < count; i++) {
         const node *at = &filter->nodes[i];
         sizes[i] = (1 - at->share) * QS_MAX(sign * gains[at->bands[0]], 0) +
                    at->share * QS_MAX(sign * gains[at->bands[1]], 0);
-        levels[i] = least = QS_MAX(sizes[i], least * steepest_fall);
+        responses[i] = 0;
     }
-    for (int i = count - 1; i >= 0; i--) {
-        least = QS_MAX(levels[i], least * steepest_fall);
-        levels[i] = logf((float)least + 1e-37F);
-    }
+    qs_add_minimum_phase(&filter->phases, sizes, sign, responses);
     for (int i = 0; i < count; i++) {
-        double phase = 0;
-        for (int from = 0; from < count; from++)
-            phase += filter->phase_per_level[i][from] * levels[from];
-        targets[2 * i + 2] += sign * sizes[i] * cosf((float)phase);
-        targets[2 * i + 3] += sign * sizes[i] * sinf((float)phase);
+        targets[2 * i + 2] += creal(responses[i]);
+        targets[2 * i + 3] += cimag(responses[i]);
         targets[0] += i == 0 ? sign * sizes[i] : 0;
         targets[1] += i == count - 1 ? sign * sizes[i] : 0;
     }

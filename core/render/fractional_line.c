@@ -1,16 +1,6 @@
 #include "render/fractional_line.h"
 
 #include <gsl/gsl_poly.h>
-#include <gsl/gsl_sf_bessel.h>
-
-static double kaiser_sinc(double offset)
-{
-    const double beta = 8;
-    double place = offset / (QS_LINE_TAPS / 2.0);
-    double window = gsl_sf_bessel_I0(beta * sqrt(fmax(1 - place * place, 0)));
-    return offset == round(offset) ? (offset == 0) * window
-                                   : window * sin(QS_PI * offset) / (QS_PI * offset);
-}
 
 /* Each tap's polynomial meets the sinc at Chebyshev points, which include 0 and 1. */
 static void design_taps(float taps[QS_LINE_TERMS][QS_LINE_TAPS])
@@ -18,14 +8,11 @@ static void design_taps(float taps[QS_LINE_TERMS][QS_LINE_TAPS])
     double fractions[QS_LINE_TERMS];
     double weights[QS_LINE_TAPS][QS_LINE_TERMS];
     for (int point = 0; point < QS_LINE_TERMS; point++) {
-        double sum = 0;
+        double sinc[QS_LINE_TAPS];
         fractions[point] = (1 - cos(QS_PI * point / (QS_LINE_TERMS - 1))) / 2;
-        for (int tap = 0; tap < QS_LINE_TAPS; tap++) {
-            weights[tap][point] = kaiser_sinc(QS_LINE_LAG + 1 - tap - fractions[point]);
-            sum += weights[tap][point];
-        }
+        qs_sinc_weights(fractions[point], sinc);
         for (int tap = 0; tap < QS_LINE_TAPS; tap++)
-            weights[tap][point] /= sum;
+            weights[tap][point] = sinc[tap];
     }
     for (int tap = 0; tap < QS_LINE_TAPS; tap++) {
         double differences[QS_LINE_TERMS];
@@ -82,26 +69,6 @@ void qs_fractional_line_write(qs_fractional_line *line, const float *input, int 
     qs_delay_line_advance(&line->rings, frames);
 }
 
-/* Lagrange interpolation, in barycentric form, over as many samples on either side as the delay
- * leaves on the newer one. */
-static float read_near(const float *now, double delay)
-{
-    int whole = (int)delay;
-    if (delay == whole)
-        return now[-whole];
-    int degree = 2 * whole + 1;
-    double binomial = 1;
-    double sum = 0;
-    double weights = 0;
-    for (int age = 0; age <= degree; age++) {
-        double weight = binomial / (delay - age);
-        sum += weight * now[-age];
-        weights += weight;
-        binomial *= (double)(age - degree) / (age + 1);
-    }
-    return (float)(sum / weights);
-}
-
 void qs_fractional_line_read(const qs_fractional_line *line, double delay, double slope,
                              float *output)
 {
@@ -111,6 +78,6 @@ void qs_fractional_line_read(const qs_fractional_line *line, double delay, doubl
     for (int frame = 0; frame < line->frames; frame++) {
         double near = delay + slope * frame;
         if (near < QS_LINE_LAG)
-            output[frame] = read_near(line->recent + QS_LINE_TAPS + frame, near > 1e-9 ? near : 0);
+            output[frame] = qs_read_near(line->recent + QS_LINE_TAPS + frame, QS_MAX(near, 0));
     }
 }

@@ -12,10 +12,11 @@
 
 #include "base/simd.h"
 #include "dsp/delay_line.h"
+#include "render/interpolation.h"
 
 enum {
     QS_LINE_FRAMES = 64, /* the most frames in one write */
-    QS_LINE_TAPS = 32,
+    QS_LINE_TAPS = QS_SINC_TAPS,
     QS_LINE_TERMS = 6,
     QS_LINE_LAG = QS_LINE_TAPS / 2 - 1 /* the shortest delay at which the sinc fits */
 };

@@ -8,14 +8,14 @@
 
 #include <string.h>
 
-const qs_param qs_path_params[] = {
-    {"glide", QS_REAL(qs_path_settings, glide_ms), .unit = "ms", .min = 5, .max = 2000,
+const qs_param qs_glide_params[] = {
+    {"glide", QS_REAL(qs_glide_settings, glide_ms), .unit = "ms", .min = 5, .max = 2000,
      .initial = 50, .help = "time in which a path reaches its new delay, gains and direction"},
-    {"fade", QS_REAL(qs_path_settings, fade_ms), .unit = "ms", .min = 5, .max = 2000, .initial = 50,
-     .help = "time in which a path comes, goes or jumps"},
-    {"jump", QS_REAL(qs_path_settings, jump_ms), .unit = "ms", .min = 0, .max = 500, .initial = 2,
+    {"fade", QS_REAL(qs_glide_settings, fade_ms), .unit = "ms", .min = 5, .max = 2000,
+     .initial = 50, .help = "time in which a path comes, goes or jumps"},
+    {"jump", QS_REAL(qs_glide_settings, jump_ms), .unit = "ms", .min = 0, .max = 500, .initial = 2,
      .help = "a sudden change of delay beyond this is crossfaded; 0 turns Doppler off"},
-    {"raw", QS_SWITCH(qs_path_settings, raw), .help = "1 leaves the offset of dense sets in"},
+    {"raw", QS_SWITCH(qs_glide_settings, raw), .help = "1 leaves the offset of dense sets in"},
     {0}};
 
 enum { MAX_BAND_LISTS = 6 };
@@ -30,7 +30,7 @@ struct qs_path_renderer {
     int channels;
     double rate_hz;
     qs_simd_level level;
-    qs_path_settings settings;
+    qs_glide_settings settings;
     qs_fractional_line line;
     qs_path_voices *voices[MAX_BAND_LISTS]; /* newest first; the others are released */
     int voices_count;
@@ -60,7 +60,7 @@ qs_path_renderer *qs_path_renderer_new(int channels, double rate_hz, qs_simd_lev
     renderer->level = level;
     renderer->silent_frames = QS_ALWAYS_SILENT;
     renderer->intervals_ms[0] = renderer->intervals_ms[1] = renderer->ms_since_set = INFINITY;
-    qs_params_reset(qs_path_params, &renderer->settings);
+    qs_params_reset(qs_glide_params, &renderer->settings);
     qs_fractional_line_init(&renderer->line, level);
     if (qs_fractional_line_reserve(&renderer->line, to_frames(renderer, first_line_ms), NULL,
                                    error))
@@ -105,7 +105,7 @@ static void aim_offset_filter(qs_path_renderer *renderer)
     qs_ramp_to(&renderer->offset_share, share, frames);
 }
 
-void qs_path_renderer_configure(qs_path_renderer *renderer, const qs_path_settings *settings)
+void qs_path_renderer_configure(qs_path_renderer *renderer, const qs_glide_settings *settings)
 {
     renderer->settings = *settings;
     aim_offset_filter(renderer);
@@ -115,7 +115,7 @@ void qs_path_renderer_configure(qs_path_renderer *renderer, const qs_path_settin
  * shorten when sets crowd, so few are under way at once. */
 static qs_path_timing choose_timing(const qs_path_renderer *renderer, const double intervals_ms[2])
 {
-    const qs_path_settings *settings = &renderer->settings;
+    const qs_glide_settings *settings = &renderer->settings;
     double interval_ms = fmax(intervals_ms[0], intervals_ms[1]);
     double stream_ms = interval_ms <= slowest_stream_ms ? interval_ms : 0;
     double jump_ms =

@@ -17,9 +17,9 @@ enum { QS_MAX_PLAYED_PATHS = 100000, QS_MAX_PATH_DELAY_MS = 10000 };
 typedef struct {
     double glide_ms, fade_ms, jump_ms;
     bool raw;
-} qs_path_settings;
+} qs_glide_settings;
 
-extern const qs_param qs_path_params[];
+extern const qs_param qs_glide_params[];
 
 typedef struct qs_path_renderer qs_path_renderer;
 
@@ -28,7 +28,7 @@ qs_path_renderer *qs_path_renderer_new(int channels, double rate_hz, qs_simd_lev
                                        qs_error *error);
 void qs_path_renderer_free(qs_path_renderer *renderer);
 
-void qs_path_renderer_configure(qs_path_renderer *renderer, const qs_path_settings *settings);
+void qs_path_renderer_configure(qs_path_renderer *renderer, const qs_glide_settings *settings);
 
 /* Neither the set nor the layout is kept. The set has rising bands and finite numbers, and the
  * layout no more channels than the renderer. On failure the sound goes on as it was. */

@@ -1,6 +1,7 @@
 #include "render/path_voices.h"
 
 #include "base/memory.h"
+#include "render/chain_hash.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -82,16 +83,6 @@ bool qs_path_voices_suit(const qs_path_voices *voices, const qs_path_set *set)
     return qs_band_filter_has_bands(voices->filter, set->bands_hz, set->band_count);
 }
 
-static uint64_t hash_chain(const int32_t *chain, int order)
-{
-    uint64_t hash = (uint64_t)order;
-    for (int i = 0; i < order; i++) {
-        hash = (hash + 1 + (uint32_t)chain[i]) * UINT64_C(0x9e3779b97f4a7c15);
-        hash ^= hash >> 29;
-    }
-    return hash;
-}
-
 static int by_chain(const void *left, const void *right)
 {
     const chain_entry *a = left;
@@ -106,7 +97,7 @@ static void match_chains(const qs_path_set *set, const generation *old, chain_en
 {
     for (uint32_t i = 0; i < set->count; i++) {
         const qs_path *path = &set->paths[i];
-        chains[i] = (chain_entry){hash_chain(qs_path_chain(set, path), path->order), i, 0};
+        chains[i] = (chain_entry){qs_chain_hash(qs_path_chain(set, path), path->order), i, 0};
     }
     qsort(chains, set->count, sizeof *chains, by_chain);
     for (size_t i = 0, at = 0; i < set->count; i++) {

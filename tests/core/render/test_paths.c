@@ -299,7 +299,7 @@ TEST(many_paths_are_the_sum_of_each_alone)
         some.paths += i < all.count ? i : 0;
         some.count = i < all.count ? 1 : all.count;
         qs_path_renderer *renderer = new_renderer(4000, qs_simd_best());
-        qs_path_renderer_configure(renderer, &(qs_path_settings){50, 50, 2, .raw = true});
+        qs_path_renderer_configure(renderer, &(qs_glide_settings){50, 50, 2, .raw = true});
         assert_true(qs_path_renderer_play(renderer, &some, &stereo, &error));
         run(renderer, 0, 4000, 64);
         for (int frame = 0; frame < 4000; frame++)
