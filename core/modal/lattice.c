@@ -12,7 +12,7 @@ static const double centre_share[3] = {0.500137, 0.500291, 0.499547};
 
 static double boxes_along(const qs_geometry *geometry, int axis, double spacing_m)
 {
-    double length_m = qs_vec3_at(qs_bounds_extent(geometry->bounds), axis);
+    double length_m = qs_vec3_at(qs_bounds_extent(geometry->air_bounds), axis);
     return fmax(1, ceil(length_m / spacing_m - 1e-3));
 }
 
@@ -175,9 +175,9 @@ bool qs_lattice_build(qs_lattice *lattice, const qs_geometry *geometry, double s
 {
     for (int axis = 0; axis < 3; axis++) {
         lattice->counts[axis] = (int)boxes_along(geometry, axis, spacing_m);
-        lattice->origin_m[axis] = qs_vec3_at(geometry->bounds.low, axis);
+        lattice->origin_m[axis] = qs_vec3_at(geometry->air_bounds.low, axis);
         lattice->step_m[axis] =
-            qs_vec3_at(qs_bounds_extent(geometry->bounds), axis) / lattice->counts[axis];
+            qs_vec3_at(qs_bounds_extent(geometry->air_bounds), axis) / lattice->counts[axis];
     }
     lattice->box_count = (int)qs_lattice_size(geometry, spacing_m);
     lattice->boxes = qs_alloc(lattice->box_count + 1, sizeof *lattice->boxes, error);

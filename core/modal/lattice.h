@@ -1,4 +1,5 @@
-/* Equal boxes that fill a room's bounds, each of 4 x 4 x 4 voxels, and how the walls cut them.
+/* Equal boxes that fill the bounds of a room's air, each of 4 x 4 x 4 voxels, and how the walls cut
+ * them.
  *
  * Neighbouring voxels are joined unless a wall crosses the line between their centres, so a wall
  * needs neither thickness nor a right side. A part is a connected set of one box's voxels, held as

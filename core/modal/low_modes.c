@@ -11,6 +11,9 @@
 #define REACH 1.25
 #define LOWEST_CROSSOVER_HZ 5.0
 
+/* In a deader room the modes fall short, by 9 dB in an anechoic one, and a few paths are exact. */
+#define MOST_ABSORPTION 0.75
+
 /* A solution whose vectors are stored cell by cell, so that a point reads all modes at once. */
 typedef struct {
     atomic_int references;
@@ -21,7 +24,7 @@ typedef struct {
 typedef struct {
     qs_low_modes shown;
     atomic_int references;
-    shape_table *shapes; /* NULL in an open scene */
+    shape_table *shapes; /* may be NULL if there are no modes */
     double speed_m_per_s;
 } low_modes;
 
@@ -77,7 +80,8 @@ const qs_low_modes *qs_low_modes_new(const qs_walls *walls, const qs_low_modes *
         return NULL;
     atomic_init(&modes->references, 1);
     modes->speed_m_per_s = walls->acoustics->speed_m_per_s;
-    if (!walls->geometry->closed)
+    if (!walls->geometry->closed ||
+        qs_walls_mean_absorption(walls, qs_walls_schroeder_hz(walls) / 2) > MOST_ABSORPTION)
         return &modes->shown;
     modes->shapes =
         find_shapes(walls->geometry, qs_modal_plan_for(&settings, walls),

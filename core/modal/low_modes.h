@@ -16,7 +16,7 @@ enum { QS_LOW_MAX_MODES = 300 };
 
 typedef struct {
     /* The Schroeder frequency, or lower if the modes, which reach a quarter above it, would be too
-     * many. 0, with no modes, in an open scene. */
+     * many. 0, with no modes, in an open scene or a nearly anechoic room. */
     double crossover_hz;
     int count;
     qs_resonance resonances[QS_LOW_MAX_MODES];

@@ -19,16 +19,21 @@ enum {
     FEWEST_FILTERED_MODES = 24
 };
 
+static double span_m(const qs_geometry *geometry)
+{
+    return qs_vec3_length(qs_bounds_extent(geometry->air_bounds));
+}
+
 double qs_modal_count_below(const qs_geometry *geometry, double wavenumber)
 {
-    double as_pipe = geometry->size_m * wavenumber / QS_PI;
+    double as_pipe = span_m(geometry) * wavenumber / QS_PI;
     return fmax(as_pipe, geometry->volume_m3 * pow(wavenumber, 3) / (6 * QS_PI * QS_PI) +
                              geometry->area_m2 * pow(wavenumber, 2) / (16 * QS_PI));
 }
 
 static double wavenumber_of_count(const qs_geometry *geometry, double count)
 {
-    double wavenumber = 1 / geometry->size_m;
+    double wavenumber = 1 / span_m(geometry);
     while (qs_modal_count_below(geometry, wavenumber) < count)
         wavenumber *= 1.005;
     return wavenumber;
@@ -37,7 +42,7 @@ static double wavenumber_of_count(const qs_geometry *geometry, double count)
 static double usual_spacing_m(const qs_geometry *geometry, double wavenumber)
 {
     double for_shape_m =
-        fmax(cbrt(geometry->volume_m3 / FEWEST_USUAL_CELLS), geometry->size_m / CELLS_ALONG_A_PIPE);
+        fmax(cbrt(geometry->volume_m3 / FEWEST_USUAL_CELLS), span_m(geometry) / CELLS_ALONG_A_PIPE);
     double spacing_m = fmin(QS_TWO_PI / wavenumber / USUAL_CELLS_PER_WAVE, for_shape_m);
     while (qs_lattice_size(geometry, spacing_m) > QS_MODAL_MAX_BOXES)
         spacing_m *= 1.1;
@@ -80,7 +85,7 @@ static void add_breathing_mode(qs_modal_solution *s)
         qs_contact *contact = &s->contacts[grid->geometry->walls[grid->patches[i].wall].material];
         contact->head_on = contact->total += 2 * grid->patches[i].area_m2 / grid->volume_m3;
     }
-    s->modes[s->count++] = (qs_room_mode){1e-3 / grid->geometry->size_m, vector, s->contacts};
+    s->modes[s->count++] = (qs_room_mode){1e-3 / span_m(grid->geometry), vector, s->contacts};
 }
 
 static bool describe_modes(qs_modal_solution *s, qs_task *task, qs_error *error)

@@ -174,7 +174,17 @@ bool qs_walls_breathe(const qs_walls *walls)
         double share = geometry->material_areas_m2[i] / geometry->volume_m3;
         add_contact(walls, i, (qs_contact){share, share}, walls->acoustics->band_hz[0], &integral);
     }
-    return -integral.imaginary > fmax(integral.real, 0.03 / geometry->size_m);
+    return -integral.imaginary >
+           fmax(integral.real, 0.03 / qs_vec3_length(qs_bounds_extent(geometry->air_bounds)));
+}
+
+double qs_walls_mean_absorption(const qs_walls *walls, double hz)
+{
+    double absorbing_m2 = 0;
+    for (int i = 0; i < walls->geometry->material_count; i++)
+        if (!qs_impedance_is_given(walls->impedances[i]))
+            absorbing_m2 += walls->geometry->material_areas_m2[i] * absorption_at(walls, i, hz);
+    return absorbing_m2 / walls->geometry->area_m2;
 }
 
 /* Of a diffuse field. A soft wall meets only the flow across it, a third of the whole. */

@@ -48,6 +48,9 @@ qs_resonance qs_walls_resonance(const qs_walls *walls, const qs_room_mode *mode)
 /* Whether walls that move as a mass resonate with the whole air, as a bottle's neck does. */
 bool qs_walls_breathe(const qs_walls *walls);
 
+/* The mean over the area, with none for walls that have an impedance. */
+double qs_walls_mean_absorption(const qs_walls *walls, double hz);
+
 /* 2000 sqrt(t60 / volume), with Sabine's t60 at that frequency; HUGE_VAL with no loss at all. */
 double qs_walls_schroeder_hz(const qs_walls *walls);
 

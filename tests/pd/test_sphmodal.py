@@ -36,6 +36,43 @@ def test_a_box_gives_its_exact_frequencies_decays_and_levels():
     assert result.values("range")[0][::2] == [pytest.approx(120), "limit"]
 
 
+def box_obj(low, high, cuts=1, noise_m=0.0, holes=0):
+    """Triangles, whose corners are shifted at random; every `holes`-th square is left out."""
+    lines = []
+    for axis, side, u, v in itertools.product(range(3), (0, cuts), range(cuts), range(cuts)):
+        if holes and (axis + side + u + 3 * v) % holes == 0:
+            continue
+        for du, dv in (0, 0), (1, 0), (1, 1), (0, 1):
+            node = np.roll([side, u + du, v + dv], axis)
+            shift = np.random.default_rng(node).normal(0, noise_m, 3)
+            lines.append("v %f %f %f" % tuple(low + np.subtract(high, low) * node / cuts + shift))
+        lines += ["f -4 -3 -2", "f -4 -2 -1"]
+    return "\n".join(lines) + "\n"
+
+
+@pytest.mark.parametrize("model, tolerance", [
+    (box_obj((0, 0, 0), (6, 4.4, 2.6), 7, 0.004), 0.005),
+    (box_obj((0, 0, 0), (6, 4.4, 2.6), 12, 0.004, holes=37), 0.02),
+    (box_obj((0, 0, 0), (6, 4.4, 2.6)) + box_obj((-0.3, -0.3, -0.3), (6.3, 4.7, 2.9)), 0.005),
+    (box_obj((0, 0, 0), (6, 4.4, 2.6)) + box_obj((7, 0, 0), (27, 15, 8)), 0.005),
+], ids=["rough", "scan with holes", "thick walls", "beside a larger room"])
+def test_the_modes_are_those_of_the_air_round_the_listener(model, tolerance):
+    result = ask("sphmodal -sync 1 -count 8", "source 1 1 1, receiver 5 3.5 2, open a.obj, bang",
+                 files={"a.obj": model})
+    modes = modes_of(result)
+    assert modes[:, 0] == pytest.approx(box_modes((6, 4.4, 2.6), 120)[:8, 0], rel=tolerance)
+    level = 8 * np.pi * 343 * 6 / np.pi / (6 * 4.4 * 2.6) * np.cos(np.pi / 6) ** 2 / 48000
+    assert modes[0, 2] == pytest.approx(level, rel=0.05)
+
+
+def test_a_guitar_body_has_its_helmholtz_resonance():
+    """Its hole has an area of 57.3 cm2; Rayleigh's conductance is the diameter of such a circle."""
+    modes = modes_of(ask("sphmodal -sync 1 -count 2", "source 0.1 0.13 0.07, "
+                         "receiver 0.38 0.24 0.03, open rooms/guitar.obj, bang"))
+    diameter = 2 * np.sqrt(0.00573 / np.pi)
+    assert modes[0, 0] == pytest.approx(343 / (2 * np.pi) * np.sqrt(diameter / 0.0137), rel=0.03)
+
+
 def test_moves_and_materials_follow_and_equal_a_fresh_solve():
     changes = "receiver 1 1 1, material floor 0.5, layout stereo"
     followed = ask(SMALL, "auto 1, " + changes)

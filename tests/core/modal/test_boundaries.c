@@ -111,7 +111,7 @@ TEST(a_box_with_soft_walls_has_its_exact_modes_straight_or_askew)
     assert_share("decay", decay_per_s(room->set.modes),
                  2 * SPEED * 0.01 * (pow(size.x, -3) + pow(size.y, -3) + pow(size.z, -3)) /
                      (pow(size.x, -2) + pow(size.y, -2) + pow(size.z, -2)),
-                 0.15);
+                 0.04);
     room_free(room);
 }
 
@@ -127,7 +127,7 @@ TEST(an_open_pipe_has_its_end_correction_and_radiates)
         double k = (i + 0.5) * QS_PI / length_m;
         assert_share("Hz", modes[i].frequency_hz, k * SPEED / QS_TWO_PI, 0.003);
         assert_share("decay", decay_per_s(&modes[i]), pow(k * radius_m, 2) * SPEED / (4 * length_m),
-                     0.15);
+                     0.04);
     }
     room_free(room);
 }
@@ -157,8 +157,8 @@ TEST(a_box_with_a_hole_is_a_helmholtz_resonator)
         const qs_mode *mode = room_listen(room);
         double volume_m3 = 0.3 * 0.28 * 0.2, k = sqrt(2 * radii_m[i] / volume_m3);
         assert_int_equal(room->set.count, 1);
-        assert_share("Hz", mode->frequency_hz, k * SPEED / QS_TWO_PI, 0.1);
-        assert_share("decay", decay_per_s(mode), SPEED * pow(k, 4) * volume_m3 / (4 * QS_PI), 0.5);
+        assert_share("Hz", mode->frequency_hz, k * SPEED / QS_TWO_PI, 0.04);
+        assert_share("decay", decay_per_s(mode), SPEED * pow(k, 4) * volume_m3 / (4 * QS_PI), 0.2);
         room_free(room);
     }
 }

@@ -184,6 +184,33 @@ TEST(only_those_in_the_air_are_served)
     }
 }
 
+static bool is_served(test_room *other, qs_vec3 source, qs_vec3 listener)
+{
+    qs_scene_settings_resolve(&other->scene, other->geometry, &other->acoustics);
+    qs_walls_init(&other->walls, other->geometry, &other->acoustics, &other->impedances);
+    const qs_low_modes *found = qs_low_modes_new(&other->walls, NULL, NULL, NULL);
+    assert_non_null(found);
+    qs_mode_coupling *coupling =
+        qs_low_modes_couple(found, &(qs_pose){source}, NULL, 1, listener, NULL);
+    assert_non_null(coupling);
+    bool served = coupling->served[0];
+    qs_free(coupling);
+    qs_low_modes_release(found);
+    return served;
+}
+
+TEST(modes_serve_neither_through_a_crack_nor_in_an_anechoic_room)
+{
+    static const double plan[] = {0, 0, 8, 0, 8, 2, 5, 2, 5, 0.005, 4, 0.005, 4, 2, 0, 2};
+    test_room *pair = room_new(qs_geometry_polygon(2, plan, 8, NULL), 0);
+    room_absorb(pair, "all", 0.7);
+    assert_true(is_served(pair, (qs_vec3){7, 1, 1}, (qs_vec3){6, 1, 1}));
+    assert_false(is_served(pair, (qs_vec3){1, 1, 1}, (qs_vec3){6, 1, 1}));
+    room_absorb(pair, "all", 0.9);
+    assert_false(is_served(pair, (qs_vec3){7, 1, 1}, (qs_vec3){6, 1, 1}));
+    room_free(pair);
+}
+
 TEST(a_small_change_of_material_needs_no_new_shapes)
 {
     room_absorb(room, "all", 0.201);
@@ -204,6 +231,7 @@ int main(void)
         cmocka_unit_test(a_held_note_stays_clean_while_both_ends_walk),
         cmocka_unit_test(with_its_lack_added_the_direct_sound_is_whole),
         cmocka_unit_test(only_those_in_the_air_are_served),
+        cmocka_unit_test(modes_serve_neither_through_a_crack_nor_in_an_anechoic_room),
         cmocka_unit_test(a_small_change_of_material_needs_no_new_shapes)};
     return cmocka_run_group_tests(tests, set_up, tear_down);
 }
