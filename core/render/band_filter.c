@@ -187,7 +187,7 @@ static void add_targets(const qs_band_filter *filter, const double *gains, doubl
                         double *targets)
 {
     int count = filter->node_count;
-    double sizes[MAX_NODES];
+    double sizes[MAX_NODES] = {0};
     double complex responses[MAX_NODES];
     for (int i = 0; i < count; i++) {
         const node *at = &filter->nodes[i];

@@ -3,6 +3,7 @@
 #define QS_SCENE_VEC3_H
 
 #include <math.h>
+#include <stdbool.h>
 
 typedef struct qs_vec3 {
     double x, y, z;
