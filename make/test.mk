@@ -31,6 +31,8 @@ $(probes): $(BUILD)/probes/%.$(binary.suffix): tests/probes/%.c $(common.library
 # Benchmarks of the core alone; a tests/bench/bench_*.py runs them.
 bench.programs := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
 
+$(BUILD)/obj/tests/bench/modes.o: extra.cflags = -ffp-contract=fast
+
 $(bench.programs): $(BUILD)/%: $(BUILD)/obj/%.o $(core.library)
 	$(Q)mkdir -p $(@D)
 	$(Q)$(CC) $(qs.ldflags) $(LDFLAGS) -o $@ $^ $(qs.ldlibs)

@@ -172,6 +172,28 @@ QS_INLINE float qs_vf_fold(qs_vf v)
 #endif
 }
 
+/* Lane i is the sum of rows[i], of which there are QS_FLOAT_LANES. */
+QS_INLINE qs_vf qs_vf_fold_each(const qs_vf *rows)
+{
+#ifdef QS_BUILDING_AVX2
+    qs_vf pairs[4];
+    qs_vf quads[2];
+    for (int k = 0; k < 4; k++)
+        pairs[k] = _mm256_unpacklo_ps(rows[2 * k], rows[2 * k + 1]) +
+                   _mm256_unpackhi_ps(rows[2 * k], rows[2 * k + 1]);
+    for (int k = 0; k < 2; k++)
+        quads[k] = _mm256_shuffle_ps(pairs[2 * k], pairs[2 * k + 1], 0x44) +
+                   _mm256_shuffle_ps(pairs[2 * k], pairs[2 * k + 1], 0xee);
+    return _mm256_blend_ps(quads[0], quads[1], 0xf0) +
+           _mm256_permute2f128_ps(quads[0], quads[1], 0x21);
+#else
+    qs_vf sums = {0};
+    for (int k = 0; k < 4; k++)
+        sums += (qs_vf){rows[0][k], rows[1][k], rows[2][k], rows[3][k]};
+    return sums;
+#endif
+}
+
 /* Transposes a square of QS_FLOAT_LANES vectors in place. */
 QS_INLINE void qs_vf_transpose(qs_vf *rows)
 {

@@ -25,8 +25,8 @@ struct qs_mode_bank {
 
 static void ring(qs_mode_bank *bank, bool advance, const float *input, qs_mode_block *ringing)
 {
-    qs_mode_pass pass = {bank->states, advance, input, bank->table->channels, bank->work};
-    bank->ring(bank->table, &pass, ringing);
+    qs_mode_pass pass = {bank->states, advance, input, bank->table->channels, bank->work, ringing};
+    bank->ring(bank->table, &pass);
 }
 
 static qs_mode_bank *allocate(qs_mode_table *table, qs_error *error)
@@ -179,8 +179,7 @@ void qs_mode_bank_run(qs_mode_bank *bank, const float *input, qs_mode_block *out
             qs_mode_block block;
             const float *result = bank->excited ? block : bank->ringing[channel];
             if (bank->excited)
-                bank->onset(bank->ringing[channel], bank->responses[channel], block_input, first,
-                            first + count, block);
+                bank->onset(bank->ringing[channel], bank->responses[channel], block_input, block);
             memcpy(outputs[channel] + at, result + first, sizeof *result * (size_t)count);
         }
         bank->frame += count;

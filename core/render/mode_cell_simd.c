@@ -106,11 +106,7 @@ void QS_SIMD(qs_mode_ring_cell)(const qs_mode_page *page, const qs_mode_pass *pa
     }
     step_states(page, pass, values);
     for (int channel = 0; channel < pass->channels; channel++) {
-        for (int group = 0; group < groups; group++)
-            for (int lane = 0; lane < QS_MAX_LANES; lane += QS_FLOAT_LANES)
-                store(&weights[group], lane,
-                      multiply(load(&page->residues[group * pass->channels + channel], lane),
-                               load(&values[group], lane)));
+        weigh_states(page, pass, channel, values, weights);
         sum_terms(terms, weights, groups, 0, &totals);
         sum_terms(terms, weights, groups, QS_CELL_TERMS / 2, &totals);
         spread(page->curves, &totals, pass->sums[channel]);

@@ -1,4 +1,4 @@
-/* Lone modes, from their tables of powers, and the pass over a whole table. */
+/* Short modes, from their tables of powers, and the pass over a whole table. */
 #include "render/mode_vectors.h"
 
 typedef qs_mode_floats pole_powers[QS_MODE_HOP + 1];
@@ -69,10 +69,10 @@ QS_INLINE void add_tile(pole_powers *powers, const hop_starts *starts, int group
             qs_vf_store(lanes[hop * QS_MODE_HOP + first + i], sums[hop][i]);
 }
 
-static void ring_lone_modes(const qs_mode_page *page, const qs_mode_pass *pass)
+static void ring_short_modes(const qs_mode_page *page, const qs_mode_pass *pass)
 {
-    _Alignas(QS_VECTOR_BYTES) qs_mode_floats values[QS_LONE_PAGE_GROUPS];
-    _Alignas(QS_VECTOR_BYTES) hop_starts starts[QS_LONE_PAGE_GROUPS];
+    _Alignas(QS_VECTOR_BYTES) qs_mode_floats values[QS_SHORT_PAGE_GROUPS];
+    _Alignas(QS_VECTOR_BYTES) hop_starts starts[QS_SHORT_PAGE_GROUPS];
     pole_powers *powers = (pole_powers *)page->poles;
     int groups = group_count(page);
     for (int group = 0; pass->input && group < groups; group++)
@@ -88,30 +88,56 @@ static void ring_lone_modes(const qs_mode_page *page, const qs_mode_pass *pass)
     }
 }
 
-void QS_SIMD(qs_mode_ring)(const qs_mode_table *table, const qs_mode_pass *pass,
-                           qs_mode_block *ringing)
+static void fold_sums(const qs_mode_pass *pass)
 {
-    memset(pass->sums, 0, sizeof *pass->sums * (size_t)pass->channels);
-    for (size_t page = 0; page < table->page_count; page++) {
-        if (table->pages[page].curves)
-            QS_SIMD(qs_mode_ring_cell)(&table->pages[page], pass);
-        else
-            ring_lone_modes(&table->pages[page], pass);
+    for (int channel = 0; channel < pass->channels; channel++) {
+        for (int frame = 0; frame < QS_MODE_BLOCK; frame += QS_FLOAT_LANES) {
+            float *ringing = pass->ringing[channel] + frame;
+            qs_vf rows[QS_FLOAT_LANES];
+            for (int i = 0; i < QS_FLOAT_LANES; i++)
+                rows[i] = qs_vf_load(pass->sums[channel][frame + i]);
+            qs_vf_store(ringing, qs_vf_load(ringing) + qs_vf_fold_each(rows));
+        }
     }
-    for (int channel = 0; channel < pass->channels; channel++)
-        for (int frame = 0; frame < QS_MODE_BLOCK; frame++)
-            ringing[channel][frame] = qs_vf_fold(qs_vf_load(pass->sums[channel][frame]));
 }
 
-void QS_SIMD(qs_mode_onset)(const float *ringing, const float *response, const float *input,
-                            int from, int to, float *output)
+void QS_SIMD(qs_mode_ring)(const qs_mode_table *table, const qs_mode_pass *pass)
 {
-    enum { WAYS = 4 };
-    for (int frame = from - from % QS_FLOAT_LANES; frame < to; frame += QS_FLOAT_LANES) {
-        qs_vf sums[WAYS] = {qs_vf_load(ringing + frame)};
-        for (int age = 0; age < frame + QS_FLOAT_LANES; age += WAYS)
-            for (int way = 0; way < WAYS; way++)
-                sums[way] += response[age + way] * qs_vf_load(input + frame - age - way);
-        qs_vf_store(output + frame, (sums[0] + sums[1]) + (sums[2] + sums[3]));
+    static qs_mode_page_kernel *const kernels[] = {ring_short_modes, QS_SIMD(qs_mode_ring_grid),
+                                                   QS_SIMD(qs_mode_ring_cell)};
+    bool has_sums = false;
+    memset(pass->ringing, 0, sizeof *pass->ringing * (size_t)pass->channels);
+    for (size_t i = 0; i < table->page_count; i++) {
+        const qs_mode_page *page = &table->pages[i];
+        if (page->kind != QS_PAGE_GRID && !has_sums) {
+            memset(pass->sums, 0, sizeof *pass->sums * (size_t)pass->channels);
+            has_sums = true;
+        }
+        kernels[page->kind](page, pass);
     }
+    if (has_sums)
+        fold_sums(pass);
+}
+
+/* Each shifted vector of the input is loaded once, and meets the ages that lie whole vectors apart.
+ */
+void QS_SIMD(qs_mode_onset)(const float *ringing, const float *response, const float *input,
+                            float *output)
+{
+    enum { VECTORS = QS_MODE_BLOCK / QS_FLOAT_LANES };
+    qs_vf sums[VECTORS];
+    for (int i = 0; i < VECTORS; i++)
+        sums[i] = qs_vf_load(ringing + i * QS_FLOAT_LANES);
+#pragma GCC unroll 1
+    for (int shift = 0; shift < QS_FLOAT_LANES; shift++) {
+#pragma GCC unroll 16
+        for (int from = 0; from < VECTORS; from++) {
+            qs_vf samples = qs_vf_load_once(input + from * QS_FLOAT_LANES - shift);
+#pragma GCC unroll 16
+            for (int to = from; to < VECTORS; to++)
+                sums[to] += response[(to - from) * QS_FLOAT_LANES + shift] * samples;
+        }
+    }
+    for (int i = 0; i < VECTORS; i++)
+        qs_vf_store(output + i * QS_FLOAT_LANES, sums[i]);
 }

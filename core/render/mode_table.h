@@ -1,8 +1,9 @@
 /* A modal set worked out for one sample rate, in the form that the resonator kernels read.
  *
  * A mode is a pole p with a complex residue c for each channel: its response is Re(c p^n). The
- * kernels need p^n for the 64 frames of a block. A lone mode has a table of powers. Where modes
- * crowd, those in one narrow cell of frequency share eight curves B_k, which is far cheaper:
+ * kernels need p^n for the 64 frames of a block. Most modes get it from the grid of mode_grid.h,
+ * and those too short for that from a table of powers. Where modes crowd, those in one narrow cell
+ * of frequency share eight curves B_k, which is cheaper still:
  *
  *     p^n = p^32 * sum over k of T_k(u) B_k[n]        (the Jacobi-Anger expansion)
  *     B_k[n] = e^(i w m) * (k ? 2 : 1) * i^k J_k(h m),   m = n - 32
@@ -15,6 +16,7 @@
 
 #include "base/simd.h"
 #include "dsp/mode_set.h"
+#include "render/mode_grid.h"
 
 enum {
     QS_MODE_HOP = 16, /* frames that a table of powers spans */
@@ -22,7 +24,9 @@ enum {
     QS_MODE_BLOCK = QS_MODE_HOP * QS_MODE_HOPS,
     QS_CELLS = 42, /* makes h * 32 about 1.2, where eight terms leave an error of 1e-6 */
     QS_CELL_TERMS = QS_MAX_LANES,
-    QS_LONE_PAGE_GROUPS = 16,
+    QS_SHORT_PAGE_GROUPS = 16,
+    QS_GRID_PAGE_GROUPS = 64,
+    QS_GRID_POLE_ROWS = QS_MAX_LANES + 1,
     QS_CELL_PAGE_GROUPS = 32,
     QS_READY_STATES = 2 /* for a bank and its twin */
 };
@@ -36,14 +40,20 @@ typedef struct {
     double re[QS_MAX_LANES], im[QS_MAX_LANES];
 } qs_mode_doubles;
 
+typedef enum { QS_PAGE_SHORT, QS_PAGE_GRID, QS_PAGE_CELL } qs_page_kind;
+
 /* Modes that a kernel takes together. The arrays go group by group; unused lanes are zero. */
 typedef struct {
-    const qs_mode_floats *curves; /* B[0] to B[64], a term in each lane; NULL for lone modes */
+    qs_page_kind kind;
     int count;
     size_t first_group;           /* counted over the table */
     qs_mode_doubles *block_steps; /* p^64 */
-    qs_mode_floats *poles;        /* p^0 to p^16 of lone modes; u and p^32 in a cell */
-    qs_mode_floats *residues;     /* for each channel: c, or c p^32 in a cell */
+    /* Short: p^0 to p^16. Grid: each mode's weights, then p^32.5. Cell: u and p^32. */
+    qs_mode_floats *poles;
+    qs_mode_floats *residues; /* for each channel: c, c p^31.5 or c p^32 */
+    uint8_t *first_points;    /* on the grid */
+    const qs_mode_cosines *cosines;
+    const qs_mode_floats *curves; /* a cell's B[0] to B[64], a term in each lane */
 } qs_mode_page;
 
 typedef struct {
@@ -65,7 +75,8 @@ typedef struct {
     /* The rest belongs to mode_table.c. */
     size_t entry_capacity, page_capacity;
     size_t modes_taken, modes_seen;
-    size_t lone_page; /* 1 + the index of the one being filled, or 0 */
+    size_t open_pages[QS_PAGE_CELL]; /* by kind, 1 + the index of the one being filled, or 0 */
+    qs_mode_cosines *cosines;
     qs_mode_floats *curves[QS_CELLS];
     double bessels[QS_MODE_BLOCK / 2 + 1][QS_CELL_TERMS];
     qs_mode_doubles *ready_states[QS_READY_STATES];

@@ -86,4 +86,15 @@ QS_INLINE void step_states(const qs_mode_page *page, const qs_mode_pass *pass,
     }
 }
 
+/* The states times one channel's residues. */
+QS_INLINE void weigh_states(const qs_mode_page *page, const qs_mode_pass *pass, int channel,
+                            const qs_mode_floats *states, qs_mode_floats *weighted)
+{
+    for (int group = 0; group < group_count(page); group++)
+        for (int lane = 0; lane < QS_MAX_LANES; lane += QS_FLOAT_LANES)
+            store(&weighted[group], lane,
+                  multiply(load(&page->residues[group * pass->channels + channel], lane),
+                           load(&states[group], lane)));
+}
+
 #endif

@@ -1,4 +1,8 @@
-"""sphpaths~ and sphmodes~ inside Pd, beside vanilla's bp~."""
+"""sphpaths~ and sphmodes~ inside Pd, beside vanilla's bp~, and the resonators beside a plain bank."""
+import os
+import subprocess
+from pathlib import Path
+
 import numpy as np
 
 from harness.sets import mode_set, path, path_set, random_modes
@@ -6,6 +10,7 @@ from harness.timing import heading, measure, row, target
 
 FRAME_NS = 1e9 / 48000
 AIR_PER_MS = 10 ** (-0.343 * np.array([0.4, 1.3, 2.7, 4.7, 9.9, 30, 105]) / 20000)
+MODES_PROGRAM = Path(os.environ.get("QSPACE_BUILD", "build")) / "tests/bench/modes"
 PATHS, VANILLA_MODES = 500, 500
 
 
@@ -67,6 +72,12 @@ def main():
     row("third-order ambisonics", 100 * ambisonic.frame_ns / FRAME_NS, "%")
 
     heading("sphmodes~")
+    for count in 200, 1000, 5000:
+        for channels in 1, 2:
+            times = subprocess.check_output([MODES_PROGRAM, str(count), str(channels)])
+            ours_ns, plain_ns = map(float, times.split())
+            target(f"{count} modes, -channels {channels}, against a plain float SIMD bank",
+                   plain_ns / ours_ns, 1)
     sizes = [(count, channels) for count in (500, 5000) for channels in (1, 2)]
     vanilla, *costs = measure(vanilla_modes, *(modes(*size) for size in sizes), seconds=1.5,
                               warm_up_s=0.2, idle=source)

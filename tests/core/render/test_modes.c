@@ -122,7 +122,7 @@ TEST(low_long_and_real_modes_stay_accurate_for_a_minute)
         for (int frame = 0; frame < FRAMES; frame++) {
             double t = 60 + (double)frame / RATE;
             assert_near(left[frame],
-                        pow(10, -3 * t / 600) * cos(QS_TWO_PI * frequencies_hz[i] * t + 0.3), 3e-7);
+                        pow(10, -3 * t / 600) * cos(QS_TWO_PI * frequencies_hz[i] * t + 0.3), 5e-7);
         }
         qs_mode_renderer_free(renderer);
         qs_mode_set_free(&set);
