@@ -1,4 +1,7 @@
-/* Growing a beam tree, one order at a time. All that a beam sees of one wall becomes one child,
+/* Beam tracing after Funkhouser and others, "A beam tracing approach to acoustic modeling for
+ * interactive virtual environments" (1998), without its cells.
+ *
+ * The tree grows one order at a time. All that a beam sees of one wall becomes one child,
  * whose window is the hull of those parts, so a chain of walls never has two beams. */
 #include "early/beam.h"
 

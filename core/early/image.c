@@ -1,3 +1,5 @@
+/* Every chain of walls that face each other: Borish, "Extension of the image model to arbitrary
+ * polyhedra" (1984). */
 #include "early/image.h"
 
 enum { IMAGES_PER_CHECK = 1 << 16 };

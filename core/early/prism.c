@@ -1,3 +1,5 @@
+/* In a box the images are the lattice of Allen and Berkley, "Image method for efficiently
+ * simulating small-room acoustics" (1979). Any upright room keeps its vertical part. */
 #include "early/prism.h"
 
 #include "base/memory.h"

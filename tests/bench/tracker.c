@@ -4,9 +4,10 @@
  *
  * The sources, the receiver and then both walk in circles at 1.4 m/s, with 30 updates a second.
  * Each source keeps its `cull` strongest paths, or all for 0.
- * Prints the CPU time, in ms, of the first full trace, and source 0's number of paths. Then, for each walk: the mean and the longest
- * update; the mean search; and the mean and the greatest share of source 0's energy that an update
- * lacks, when a search takes as long in the walk as it did here. */
+ * Prints the CPU time, in ms, of the first full trace, and source 0's number of paths. Then, for
+ * each walk: the mean and the longest update; the mean search; and the mean and the greatest share
+ * of source 0's energy that an update lacks, when a search takes as long in the walk as it did
+ * here. */
 #include "early/tracker.h"
 
 #include "base/numbers.h"
@@ -71,14 +72,16 @@ static bool time_walk(walk *w, int who)
     double lack = 0;
     double worst_lack = 0;
     double now_ms = 0;
+    double pause_ms = 0;
     /* The first steps of a walk may move the beams to the other end. */
     for (int step = 0; step < UNTIMED_STEPS; step++) {
         now_ms += 1000.0 / UPDATES_PER_S;
         place(w, who, now_ms);
+        double start_ms = cpu_ms();
         if (!qs_tracker_settle(w->tracker, w->sources, &w->receiver, NULL, NULL))
             return false;
+        pause_ms = 1.5 * (cpu_ms() - start_ms);
     }
-    double pause_ms = 0;
     for (int step = 0; step < w->steps; step++) {
         now_ms += fmax(1000.0 / UPDATES_PER_S, pause_ms);
         place(w, who, now_ms);

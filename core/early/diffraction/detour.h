@@ -1,5 +1,5 @@
 /* Detours: the shortest routes through the air between two points that cannot see each other. They
- * bend round any edges in turn, and are not reflected. */
+ * are diffracted by any edges in turn, and are not reflected. */
 #ifndef QS_EARLY_DIFFRACTION_DETOUR_H
 #define QS_EARLY_DIFFRACTION_DETOUR_H
 

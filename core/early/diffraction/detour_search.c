@@ -66,6 +66,25 @@ static bool is_shadowed(const qs_convex_edge *edge, section from, section to)
     return (from.y * to.y < 0 || along_screen) && turn < edge->margin_m * fabs(to.y - from.y);
 }
 
+/* Whether all of `next` is on the lit side of the shadow that `edge` casts for a point. It spares
+ * most pairs of edges their apexes. */
+static bool is_wholly_lit(const qs_convex_edge *edge, section from, const qs_convex_edge *next)
+{
+    if (fabs(from.y) <= edge->margin_m)
+        return false;
+    double side = from.y < 0 ? 1 : -1;
+    section ends[2] = {section_of(edge, next->start),
+                       section_of(edge, qs_vec3_step(next->start, next->axis, next->length_m))};
+    bool in_front = true;
+    bool beside = true;
+    for (const section *to = ends; to < ends + 2; to++) {
+        in_front = in_front && side * to->y <= -edge->margin_m;
+        beside = beside && side * (from.x * to->y - from.y * to->x) >=
+                               edge->margin_m * side * (to->y - from.y);
+    }
+    return in_front || beside;
+}
+
 static qs_vec3 apex_towards(const qs_convex_edge *edge, qs_vec3 from, qs_vec3 to)
 {
     return qs_vec3_step(edge->start, edge->axis,
@@ -80,6 +99,8 @@ static void offer_step(search *s, int from, int to)
         return;
     /* The thread may yet slide along the last edge, so the next is judged from all of it. */
     const qs_convex_edge *last_edge = from ? &s->convex[last->convex] : NULL;
+    if (last_edge && is_wholly_lit(last_edge, section_of(last_edge, last->before), edge))
+        return;
     qs_vec3 point = last->point;
     qs_vec3 apex = apex_towards(edge, point, s->receiver);
     double before_m = last->length_m;

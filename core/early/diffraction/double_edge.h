@@ -1,4 +1,4 @@
-/* Sound that bends round one edge, runs across a face and bends round another: over a thick
+/* Sound that is diffracted by one edge, runs across a face and meets another: over a thick
  * barrier, or round a pillar or the end of a wall. */
 #ifndef QS_EARLY_DIFFRACTION_DOUBLE_EDGE_H
 #define QS_EARLY_DIFFRACTION_DOUBLE_EDGE_H

@@ -1,3 +1,5 @@
+/* Kouyoumjian and Pathak, "A uniform geometrical theory of diffraction for an edge in a perfectly
+ * conducting surface" (1974). */
 #include "early/diffraction/utd.h"
 
 #include "base/numbers.h"

@@ -96,7 +96,7 @@ static bool in_wedge(const qs_edge *edge, qs_vec3 point)
            edge->angle_rad;
 }
 
-static void try_steps(const search *s, int order, int bend)
+static void try_steps(const search *s, int order, int edge_at)
 {
     qs_vec3 source = s->room->acoustics.source.position;
     qs_vec3 receiver = s->room->acoustics.receiver.position;
@@ -104,29 +104,29 @@ static void try_steps(const search *s, int order, int bend)
         qs_vec3 image = image_of(s, source, 0, order, 1);
         if (arrives(s, source, 0, order, 1, receiver))
             add(s, order, qs_vec3_distance(image, receiver), image);
-    } else if (bend >= 0) {
-        int after = order - bend - 1;
-        qs_vec3 a = image_of(s, source, 0, bend, 1);
+    } else if (edge_at >= 0) {
+        int after = order - edge_at - 1;
+        qs_vec3 a = image_of(s, source, 0, edge_at, 1);
         qs_vec3 b = image_of(s, receiver, order - 1, after, -1);
         double share = shortest_share(s->edge, a, b);
         qs_vec3 apex = qs_vec3_mix(s->edge->start, s->edge->end, share);
         if (share > 1e-9 && share < 1 - 1e-9 && in_wedge(s->edge, a) && in_wedge(s->edge, b) &&
-            arrives(s, source, 0, bend, 1, apex) &&
+            arrives(s, source, 0, edge_at, 1, apex) &&
             arrives(s, receiver, order - 1, after, -1, apex))
             add(s, order, qs_vec3_distance(a, apex) + qs_vec3_distance(apex, b),
-                image_of(s, apex, bend + 1, after, 1));
+                image_of(s, apex, edge_at + 1, after, 1));
     }
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion) */
-static void try_all(search *s, int order, int bend)
+static void try_all(search *s, int order, int edge_at)
 {
-    try_steps(s, order, bend);
+    try_steps(s, order, edge_at);
     if (order == s->room->settings.order)
         return;
-    for (int step = s->edge && bend < 0 ? EDGE : 0; step < s->room->mesh.face_count; step++) {
+    for (int step = s->edge && edge_at < 0 ? EDGE : 0; step < s->room->mesh.face_count; step++) {
         s->steps[order] = step;
-        try_all(s, order + 1, step == EDGE ? order : bend);
+        try_all(s, order + 1, step == EDGE ? order : edge_at);
     }
 }
 

@@ -27,7 +27,8 @@ static bearing bearing_of(const btm_wedge *w, btm_point from, btm_point to)
     bearing b = {180 / w->air_deg,
                  hypot(from.x - w->x, from.y - w->y) * hypot(to.x - w->x, to.y - w->y)};
     for (int i = 0; i < 4; i++) {
-        double phi = PI + (i & 1 ? 1 : -1) * angle_rad(w, from) + (i & 2 ? 1 : -1) * angle_rad(w, to);
+        double phi =
+            PI + (i & 1 ? 1 : -1) * angle_rad(w, from) + (i & 2 ? 1 : -1) * angle_rad(w, to);
         b.sines[i] = sin(b.index * phi);
         b.cosines[i] = cos(b.index * phi);
     }

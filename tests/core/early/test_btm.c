@@ -29,8 +29,8 @@ static double worst_error_db(room *r, const btm_wedge *wedges, int count, double
     const double *gains = qs_path_gains(set, path_over(set, count));
     double worst_db = 0;
     for (int band = 0; band < BANDS; band++) {
-        double exact = (count == 1 ? btm_once : btm_twice)(wedges, lowered(source, height_m),
-                                                           lowered(receiver, height_m), 125 << band);
+        double exact = (count == 1 ? btm_once : btm_twice)(
+            wedges, lowered(source, height_m), lowered(receiver, height_m), 125 << band);
         worst_db = fmax(worst_db, fabs(qs_gain_to_db(fabs(gains[band]) / exact)));
     }
     return worst_db;
@@ -53,7 +53,8 @@ static const qs_vec3 zigzag_receiver = {16, 9, 1.5};
 TEST(the_integral_gives_half_the_sound_near_a_shadow_boundary)
 {
     btm_wedge screen = {0, 0, 270, 360};
-    assert_near(20 * btm_once(&screen, (btm_point){-10, 0}, (btm_point){10, -0.05}, 4000), 0.5, 0.03);
+    assert_near(20 * btm_once(&screen, (btm_point){-10, 0}, (btm_point){10, -0.05}, 4000), 0.5,
+                0.03);
 }
 
 TEST(one_corner)
@@ -64,8 +65,9 @@ TEST(one_corner)
         r->settings.diffraction = modes[mode];
         double worst_db = 0;
         for (int i = 0; i < 6; i++)
-            worst_db = fmax(worst_db, worst_error_db(r, &corner, 1, 1.5, (qs_vec3){8, 2 + i % 2, 1.2},
-                                                     (qs_vec3){2.5 + i * 0.25, 7.5, 1.7}));
+            worst_db =
+                fmax(worst_db, worst_error_db(r, &corner, 1, 1.5, (qs_vec3){8, 2 + i % 2, 1.2},
+                                              (qs_vec3){2.5 + i * 0.25, 7.5, 1.7}));
         print_message("one corner, diffraction %d: %.2f dB\n", modes[mode], worst_db);
         assert_between(worst_db, 0, 0.3);
     }
@@ -76,13 +78,13 @@ TEST(two_corners_that_share_no_face)
 {
     room *r = plan_room(zigzag_plan, 8);
     assert_near(qs_gain_to_db(btm_twice(zigzag_wedges, lowered(zigzag_source, 1.5),
-                                        lowered(zigzag_receiver, 1.5), 125)), -44, 0.5);
+                                        lowered(zigzag_receiver, 1.5), 125)),
+                -44, 0.5);
     for (int mode = 0; mode < 2; mode++) {
         r->settings.diffraction = modes[mode];
-        double worst_db =
-            fmax(worst_error_db(r, zigzag_wedges, 2, 1.5, zigzag_source, zigzag_receiver),
-                 worst_error_db(r, zigzag_wedges, 2, 1.5, (qs_vec3){6, 0.4, 1},
-                                (qs_vec3){12, 9.5, 2}));
+        double worst_db = fmax(
+            worst_error_db(r, zigzag_wedges, 2, 1.5, zigzag_source, zigzag_receiver),
+            worst_error_db(r, zigzag_wedges, 2, 1.5, (qs_vec3){6, 0.4, 1}, (qs_vec3){12, 9.5, 2}));
         print_message("zigzag, diffraction %d: %.2f dB\n", modes[mode], worst_db);
         assert_between(worst_db, 0, 0.5);
     }
@@ -121,8 +123,9 @@ TEST(short_edges)
                 r->settings.edges[0] = k;
         double worst_db = 0;
         for (int k = 0; k < 6; k++)
-            worst_db = fmax(worst_db, worst_error_db(r, &rim, 1, 0, (qs_vec3){-2 - k % 2 * 3, -1, 0.1},
-                                                     (qs_vec3){3, -0.5 * k, 0}));
+            worst_db =
+                fmax(worst_db, worst_error_db(r, &rim, 1, 0, (qs_vec3){-2 - k % 2 * 3, -1, 0.1},
+                                              (qs_vec3){3, -0.5 * k, 0}));
         print_message("an edge of %g m: %.2f dB\n", lengths_m[i], worst_db);
         assert_between(worst_db, 0, 2.5);
         room_free(r);
@@ -140,7 +143,8 @@ TEST(thick_walls)
         for (int mode = 0; mode < 2; mode++) {
             r->settings.diffraction = modes[mode];
             double worst_db = fmax(
-                worst_error_db(r, wedges, 2, 1.5, (qs_vec3){5, 4, 1.5}, (qs_vec3){far_m + 3, 4, 1.5}),
+                worst_error_db(r, wedges, 2, 1.5, (qs_vec3){5, 4, 1.5},
+                               (qs_vec3){far_m + 3, 4, 1.5}),
                 worst_error_db(r, wedges, 2, 1.5, (qs_vec3){6, 3, 1}, (qs_vec3){far_m + 5, 5, 2}));
             print_message("a wall of %g m, diffraction %d: %.2f dB\n", widths_m[i], modes[mode],
                           worst_db);

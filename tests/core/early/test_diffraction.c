@@ -283,12 +283,12 @@ TEST(past_its_limit_diffraction_is_complete_to_a_lower_order)
     assert_between(reached, 1, 4);
     r->settings.max_pairs = 0;
     size_t expected = 0;
-    for (int bent = 0; bent < 2; bent++) {
-        r->settings.order = bent ? reached : 5;
+    for (int diffracted = 0; diffracted < 2; diffracted++) {
+        r->settings.order = diffracted ? reached : 5;
         const qs_path_set *set = room_trace(r, source, receiver);
         assert_int_equal(r->report.diffraction_order, r->settings.order);
         for (const qs_path *path = set->paths; path < set->paths + set->count; path++)
-            if ((edges_in(set, path) > 0) == bent) {
+            if ((edges_in(set, path) > 0) == diffracted) {
                 assert_true(has_path(&limited, path, 1e-9));
                 expected++;
             }

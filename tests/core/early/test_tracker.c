@@ -29,7 +29,8 @@ static void start(walk *w, uint32_t seed, int diffraction)
     w->rays = qs_rays_new(w->room->geometry, NULL);
     w->tracker = qs_tracker_new(w->rays, SOURCES, NULL);
     assert_non_null(w->tracker);
-    qs_tracker_configure(w->tracker, &w->room->acoustics, &(qs_tracker_settings){w->room->settings});
+    qs_tracker_configure(w->tracker, &w->room->acoustics,
+                         &(qs_tracker_settings){w->room->settings});
 }
 
 static void end(walk *w)
@@ -93,7 +94,8 @@ TEST(an_update_has_only_true_paths_and_nearly_all_of_them)
             assert_settles(&w);
             end(&w);
         }
-        print_message("diffraction %d: %zu of %zu paths before the search\n", diffraction, kept, all);
+        print_message("diffraction %d: %zu of %zu paths before the search\n", diffraction, kept,
+                      all);
         assert_between((double)kept / (double)all, 0.9, 1);
     }
 }
