@@ -23,6 +23,22 @@ typedef struct {
     float spread[6]; /* xx, yy, zz, xy, xz, yz */
 } qs_arrival;
 
+/* The mean of u . a */
+static inline double qs_arrival_flow(const qs_arrival *arrival, const double a[3])
+{
+    return arrival->flow[0] * a[0] + arrival->flow[1] * a[1] + arrival->flow[2] * a[2];
+}
+
+/* The mean of (u . a) (u . b) */
+static inline double qs_arrival_spread(const qs_arrival *arrival, const double a[3],
+                                       const double b[3])
+{
+    const float *s = arrival->spread;
+    return s[0] * a[0] * b[0] + s[1] * a[1] * b[1] + s[2] * a[2] * b[2] +
+           s[3] * (a[0] * b[1] + a[1] * b[0]) + s[4] * (a[0] * b[2] + a[2] * b[0]) +
+           s[5] * (a[1] * b[2] + a[2] * b[1]);
+}
+
 typedef struct {
     double end_ms; /* since the source sounded; a bin starts where the one before it ends */
     double energy[QS_ECHOGRAM_BANDS];

@@ -8,8 +8,11 @@
 #ifndef QS_SURVEY_MODEL_H
 #define QS_SURVEY_MODEL_H
 
+#include "base/task.h"
 #include "dsp/echogram.h"
 #include "dsp/path_set.h"
+#include "scene/acoustics.h"
+#include "scene/rays/rays.h"
 #include "survey/survey.h"
 
 typedef struct qs_survey_model qs_survey_model;

@@ -62,14 +62,13 @@ static void lose_to_roughness(const qs_geometry *geometry, const qs_acoustics *a
 
 static void lose_to_size(const qs_geometry *geometry, const qs_acoustics *acoustics,
                          const double *sides_m, const int32_t *chain, const qs_path *path,
-                         double *shares)
+                         const qs_vec3 ends[2], double *shares)
 {
     bool any_small = false;
     for (int i = 0; i < path->order; i++)
         any_small = any_small || (chain[i] >= 0 && !isinf(sides_m[chain[i]]));
     qs_vec3 points[QS_MAX_CHAIN + 2];
-    if (!any_small || !qs_path_points(geometry, chain, path->order, acoustics->source.position,
-                                      acoustics->receiver.position, points))
+    if (!any_small || !qs_path_points(geometry, chain, path->order, ends[0], ends[1], points))
         return;
     qs_bounce bounce = {.length_m = path->delay_ms * acoustics->speed_m_per_s / 1000};
     for (int i = 0; i < path->order; i++) {
@@ -84,12 +83,10 @@ static void lose_to_size(const qs_geometry *geometry, const qs_acoustics *acoust
     }
 }
 
-bool qs_scatter_paths(qs_path_set *paths, const qs_geometry *geometry,
-                      const qs_acoustics *acoustics, qs_error *error)
+void qs_scatter_paths_between(qs_path_set *paths, const qs_geometry *geometry,
+                              const qs_acoustics *acoustics, const double *sides_m, qs_vec3 source,
+                              qs_vec3 receiver)
 {
-    double *sides_m = qs_panel_sides_m(geometry, error);
-    if (!sides_m)
-        return false;
     for (size_t i = 0; i < paths->count; i++) {
         const qs_path *path = &paths->paths[i];
         const int32_t *chain = qs_path_chain(paths, path);
@@ -97,10 +94,21 @@ bool qs_scatter_paths(qs_path_set *paths, const qs_geometry *geometry,
         for (int band = 0; band < QS_MAX_BANDS; band++)
             shares[band] = 1;
         lose_to_roughness(geometry, acoustics, chain, path->order, shares);
-        lose_to_size(geometry, acoustics, sides_m, chain, path, shares);
+        lose_to_size(geometry, acoustics, sides_m, chain, path, (qs_vec3[]){source, receiver},
+                     shares);
         for (int band = 0; band < paths->band_count; band++)
             paths->gains[path->gains_at + (size_t)band] *= sqrt(shares[band]);
     }
+}
+
+bool qs_scatter_paths(qs_path_set *paths, const qs_geometry *geometry,
+                      const qs_acoustics *acoustics, qs_error *error)
+{
+    double *sides_m = qs_panel_sides_m(geometry, error);
+    if (!sides_m)
+        return false;
+    qs_scatter_paths_between(paths, geometry, acoustics, sides_m, acoustics->source.position,
+                             acoustics->receiver.position);
     qs_free(sides_m);
     return true;
 }

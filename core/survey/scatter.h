@@ -22,4 +22,9 @@ void qs_panel_reflect(const qs_bounce *bounce, const qs_acoustics *acoustics, do
 bool qs_scatter_paths(qs_path_set *paths, const qs_geometry *geometry,
                       const qs_acoustics *acoustics, qs_error *error);
 
+/* The same between any two points, with the sides of qs_panel_sides_m. */
+void qs_scatter_paths_between(qs_path_set *paths, const qs_geometry *geometry,
+                              const qs_acoustics *acoustics, const double *sides_m, qs_vec3 source,
+                              qs_vec3 receiver);
+
 #endif

@@ -36,7 +36,9 @@ qs_late_player *qs_late_player_new(int outlets, double rate_hz, qs_error *error)
 void qs_late_player_free(qs_late_player *player);
 
 /* New sound goes to `room`, whose sources are silent until they are fed, while the one before
- * rings out. Returns a room that the player has done with, or NULL. */
+ * rings out. If both are of one size, the one before takes on the new decays instead and keeps its
+ * sound. A player's rooms all have the same number of sources. Returns a room that the player has
+ * done with, which may be this one, or NULL. */
 qs_late_room *qs_late_player_adopt(qs_late_player *player, qs_late_room *room);
 
 /* False, and nothing changes, if the feed was fitted to other slopes than the newest room's: that

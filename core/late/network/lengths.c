@@ -36,8 +36,7 @@ static bool is_prime(int number)
     return number > 1;
 }
 
-/* Different primes over an octave and a half, unevenly spaced so that sums of lengths differ. */
-static void spread_lengths(double mean_samples, int lines, double *lengths)
+void qs_spread_lengths(double mean_samples, int lines, double *lengths)
 {
     const double golden_ratio = 0.6180339887498949;
     int previous = 1;
@@ -60,7 +59,7 @@ void qs_line_lengths(const qs_network_settings *settings, double rate_hz, int *d
         units_per_second = settings->rate_hz > 0 ? settings->rate_hz : rate_hz;
     } else if (settings->lines_kind != QS_LINES_MS) {
         double mean_ms = longest_mean_ms * exp2(-qs_line_size(settings) / 2.0);
-        spread_lengths(mean_ms * design_rate_hz / 1000, settings->lines, spread);
+        qs_spread_lengths(mean_ms * design_rate_hz / 1000, settings->lines, spread);
         lengths = spread;
         units_per_second = design_rate_hz;
     }

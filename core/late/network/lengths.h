@@ -10,6 +10,9 @@ enum { QS_LINE_SIZES = 11 };
  * has; 0 also for lines that were given. */
 int qs_line_size(const qs_network_settings *settings);
 
+/* Different primes over an octave and a half, unevenly spaced so that sums of lengths differ. */
+void qs_spread_lengths(double mean_samples, int lines, double *lengths);
+
 /* Writes one length per line, in whole samples at `rate_hz` and at least 1. */
 void qs_line_lengths(const qs_network_settings *settings, double rate_hz, int *delays);
 

@@ -19,17 +19,9 @@ static void set_loss(qs_circuit *circuit, const qs_network *network, const qs_cu
         if (qs_curve_is_flat(&network->loss))
             continue;
         qs_shelves filter;
-        qs_shelf sections[QS_MAX_SHELVES];
         qs_loss_filter(network, line, factors, &filter);
-        circuit->gains[line] = (float)qs_shelves_realise(&filter, sections);
+        circuit->gains[line] = (float)qs_shelves_realise_lane(&filter, circuit->shelves, line);
         circuit->shelf_count = QS_MAX(circuit->shelf_count, filter.count);
-        for (int k = 0; k < filter.count; k++) {
-            qs_shelf_row *row = &circuit->shelves[k];
-            row->keep[line] = sections[k].keep;
-            row->feed[line] = sections[k].feed;
-            row->from_band[line] = sections[k].from_band;
-            row->from_low[line] = sections[k].from_low;
-        }
     }
 }
 
@@ -68,8 +60,5 @@ void qs_circuit_make(qs_circuit *circuit, const qs_network *network, const qs_cu
 
 void qs_circuit_clear(qs_circuit *circuit)
 {
-    for (int k = 0; k < QS_MAX_SHELVES; k++) {
-        memset(circuit->shelves[k].band, 0, sizeof circuit->shelves[k].band);
-        memset(circuit->shelves[k].low, 0, sizeof circuit->shelves[k].low);
-    }
+    qs_shelf_rows_clear(circuit->shelves, QS_MAX_SHELVES);
 }

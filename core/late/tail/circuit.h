@@ -9,13 +9,6 @@
 
 enum { QS_CIRCUIT_ROWS = QS_MAX_LINES + QS_MAX_CHANNELS };
 
-/* One qs_shelf per line, with its state. */
-typedef struct {
-    float keep[QS_MAX_LINES], feed[QS_MAX_LINES];
-    float from_band[QS_MAX_LINES], from_low[QS_MAX_LINES];
-    float band[QS_MAX_LINES], low[QS_MAX_LINES];
-} qs_shelf_row;
-
 typedef struct {
     int burst, delay;
     float gain;

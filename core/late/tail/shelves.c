@@ -1,5 +1,7 @@
 #include "late/tail/shelves.h"
 
+#include <string.h>
+
 enum { ROUNDS = 16, MEAN_POINTS = 4, LIMIT_POINTS = 16 };
 
 /* The fit may not push a band further than this past the extremes it is asked for. */
@@ -52,21 +54,26 @@ static void place_points(const qs_curve *bands, int band, int points, double rat
                  rate_hz);
 }
 
+void qs_shelves_start(qs_shelves *shelves, const qs_curve *bands, double rate_hz)
+{
+    *shelves = (qs_shelves){rate_hz, .gain = 1};
+    while (shelves->count + 1 < bands->count && bands->hz[shelves->count + 1] <= rate_hz / 2) {
+        shelves->corners[shelves->count] =
+            warp(qs_curve_band_hz(bands, shelves->count, 0.5), rate_hz);
+        shelves->steps[shelves->count++] = 1;
+    }
+}
+
 /* Each round adds the error at a band to its level. Stopping after a few keeps the levels from
  * swinging wildly where bands are narrower than a shelf is steep. */
 void qs_shelves_fit(qs_shelves *shelves, const qs_curve *gain_db, qs_shelf_fit fit, double top_db,
                     double rate_hz)
 {
-    *shelves = (qs_shelves){rate_hz};
+    qs_shelves_start(shelves, gain_db, rate_hz);
+    shelves->count = qs_curve_is_flat(gain_db) ? 0 : shelves->count;
     int points = fit == QS_FIT_CENTRES ? 1 : MEAN_POINTS;
     double warped[QS_MAX_BANDS][MEAN_POINTS] = {{0}};
     qs_curve levels = *gain_db;
-    while (!qs_curve_is_flat(gain_db) && shelves->count + 1 < gain_db->count &&
-           gain_db->hz[shelves->count + 1] <= rate_hz / 2) {
-        shelves->corners[shelves->count] =
-            warp(qs_curve_band_hz(gain_db, shelves->count, 0.5), rate_hz);
-        shelves->count++;
-    }
     set_levels(shelves, levels.values);
     if (!shelves->count)
         return;
@@ -119,4 +126,25 @@ double qs_shelves_realise(const qs_shelves *shelves, qs_shelf *sections)
         gain *= above / below;
     }
     return gain;
+}
+
+double qs_shelves_realise_lane(const qs_shelves *shelves, qs_shelf_row *rows, int lane)
+{
+    qs_shelf sections[QS_MAX_SHELVES];
+    double gain = qs_shelves_realise(shelves, sections);
+    for (int k = 0; k < shelves->count; k++) {
+        rows[k].keep[lane] = sections[k].keep;
+        rows[k].feed[lane] = sections[k].feed;
+        rows[k].from_band[lane] = sections[k].from_band;
+        rows[k].from_low[lane] = sections[k].from_low;
+    }
+    return gain;
+}
+
+void qs_shelf_rows_clear(qs_shelf_row *rows, int count)
+{
+    for (int k = 0; k < count; k++) {
+        memset(rows[k].band, 0, sizeof rows[k].band);
+        memset(rows[k].low, 0, sizeof rows[k].low);
+    }
 }

@@ -1,7 +1,7 @@
 #include "support/testing.h"
 
 #include "base/memory.h"
-#include "survey/survey.h"
+#include "survey/model.h"
 
 #include <gsl/gsl_fit.h>
 #include <stdlib.h>
@@ -10,7 +10,7 @@
 
 typedef struct {
     qs_rays *rays;
-    qs_surveyor *surveyor;
+    const qs_survey_model *model;
     qs_acoustics acoustics;
     bool scatter;
 } room;
@@ -21,7 +21,6 @@ static room *room_new(const qs_geometry *geometry, double absorption, double sca
     room *r = qs_alloc(1, sizeof *r, NULL);
     assert_non_null(r);
     r->rays = qs_rays_new(geometry, NULL);
-    r->surveyor = qs_surveyor_new(NULL);
     qs_geometry_release(geometry);
     r->acoustics = (qs_acoustics){2, {500, 1000}, .speed_m_per_s = SPEED};
     r->acoustics.source.position = (qs_vec3){1.3, 2.1, 1.4};
@@ -39,7 +38,7 @@ static room *box_new(double absorption, double scattering)
 
 static void room_free(room *r)
 {
-    qs_surveyor_free(r->surveyor);
+    qs_survey_model_release(r->model);
     qs_rays_free(r->rays);
     qs_free(r);
 }
@@ -47,8 +46,14 @@ static void room_free(room *r)
 static qs_survey survey_of(room *r, int order)
 {
     qs_survey survey;
-    assert_true(qs_survey_room(r->surveyor, r->rays, &r->acoustics,
-                               (qs_survey_paths){order, r->scatter}, &survey, NULL, NULL));
+    qs_echogram echogram;
+    if (!qs_survey_model_fits(r->model, qs_rays_geometry(r->rays), &r->acoustics, r->scatter)) {
+        qs_survey_model_release(r->model);
+        r->model = qs_survey_model_new(r->rays, &r->acoustics, r->scatter, NULL, NULL);
+    }
+    assert_non_null(r->model);
+    qs_survey_route route = {r->acoustics.source, r->acoustics.receiver, order};
+    qs_survey_listen(r->model, r->rays, &r->acoustics, &route, &echogram, &survey);
     return survey;
 }
 
@@ -233,22 +238,15 @@ TEST(the_extremes_stay_finite)
 TEST(cancelling_or_running_out_of_memory_spoils_nothing)
 {
     room *r = box_new(0.3, 0.2);
-    qs_survey survey;
-    qs_error error;
-    r->scatter = true;
-    fail_allocation_after(0);
-    assert_false(qs_survey_room(r->surveyor, r->rays, &r->acoustics, (qs_survey_paths){3, true},
-                                &survey, NULL, NULL));
-    fail_allocation_after(5);
-    assert_false(qs_survey_room(r->surveyor, r->rays, &r->acoustics,
-                                (qs_survey_paths){3, r->scatter}, &survey, NULL, &error));
-    assert_contains(error.text, "out of memory");
-    qs_survey before = survey_of(r, 3);
+    for (int allocations = 0; allocations < 8; allocations++) {
+        qs_error error;
+        fail_allocation_after(allocations);
+        assert_null(qs_survey_model_new(r->rays, &r->acoustics, true, NULL, &error));
+        assert_contains(error.text, "out of memory");
+    }
     qs_task task = {0};
     qs_task_cancel(&task);
-    assert_false(qs_survey_room(r->surveyor, r->rays, &r->acoustics,
-                                (qs_survey_paths){2, r->scatter}, &survey, &task, NULL));
-    assert_true(survey_of(r, 3).late_energy[0] == before.late_energy[0]);
+    assert_null(qs_survey_model_new(r->rays, &r->acoustics, true, &task, NULL));
     room_free(r);
 }
 

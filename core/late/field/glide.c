@@ -1,0 +1,221 @@
+/* How a room's gains follow what they are asked to be. */
+#include "late/field/room.h"
+
+enum { TICKS_PER_EQUALISER = 4, TICKS_FOR_LOSSES = 48 };
+
+/* A glide ends after this many time constants. */
+static const float glide_constants = 9;
+/* Shares of the directions that differ by less than this in all are not followed. */
+static const float least_turn = 0.004F;
+
+static int glide_ticks(const qs_late_room *room)
+{
+    return 2 + (int)(glide_constants / room->tap_pace);
+}
+
+bool qs_field_room_takes_over(qs_late_room *room, const qs_late_room *newer)
+{
+    bool same = memcmp(&room->plan, &newer->plan, sizeof room->plan) == 0 &&
+                room->source_count == newer->source_count &&
+                room->level.count == newer->level.count;
+    for (int k = 0; same && k < room->level.count; k++)
+        same = room->level.corners[k] == newer->level.corners[k];
+    if (!same || room->frames_to_sound == 0)
+        return false;
+    room->fingerprint = newer->fingerprint;
+    room->next_losses = newer->losses;
+    room->ticks_to_lose = TICKS_FOR_LOSSES;
+    return true;
+}
+
+static void approach(float *values, const float *targets, int count, float pace)
+{
+    for (int i = 0; i < count; i++)
+        values[i] = pace == 1 ? targets[i] : values[i] + pace * (targets[i] - values[i]);
+}
+
+static void glide_losses(qs_late_room *room, bool jumps)
+{
+    float pace = jumps ? 1 : 1.0F / (float)room->ticks_to_lose;
+    room->ticks_to_lose = jumps ? 0 : room->ticks_to_lose - 1;
+    approach(room->losses.gains, room->next_losses.gains, QS_FIELD_ALL_LINES, pace);
+    for (int k = 0; k < room->level.count; k++) {
+        qs_shelf_row *row = &room->losses.shelves[k];
+        const qs_shelf_row *next = &room->next_losses.shelves[k];
+        approach(row->keep, next->keep, QS_FIELD_ALL_LINES, pace);
+        approach(row->feed, next->feed, QS_FIELD_ALL_LINES, pace);
+        approach(row->from_band, next->from_band, QS_FIELD_ALL_LINES, pace);
+        approach(row->from_low, next->from_low, QS_FIELD_ALL_LINES, pace);
+    }
+}
+
+static void glide_equalisers(qs_late_room *room, int index, float pace)
+{
+    qs_field_source *source = &room->sources[index];
+    qs_shelves shelves = room->level;
+    for (int slope = 0; slope < QS_SLOPES; slope++) {
+        float *levels = source->levels[slope];
+        approach(levels, source->feed.levels[slope], shelves.count + 1, pace);
+        shelves.gain = expf(levels[0]);
+        for (int k = 0; k < shelves.count; k++)
+            shelves.steps[k] = expf(levels[k + 1]);
+        source->gains[slope] =
+            (float)qs_shelves_realise_lane(&shelves, room->equalisers[index / QS_FIELD_BANK],
+                                           index % QS_FIELD_BANK * QS_SLOPES + slope);
+    }
+}
+
+void qs_field_room_feed(qs_late_room *room, int index, const qs_late_feed *feed)
+{
+    qs_field_source *source = &room->sources[index];
+    bool is_first = source->end_cell == 0;
+    for (int slope = 0; slope < QS_SLOPES; slope++) {
+        float *targets = source->targets + (ptrdiff_t)slope * room->plan.cell_count;
+        memset(targets + source->feed.first_tap, 0, QS_FEED_TAPS * sizeof *targets);
+        for (int tap = 0, cell = feed->first_tap; tap < QS_FEED_TAPS; tap++, cell++)
+            targets[cell] = feed->taps[slope][tap] * qs_field_sign(slope, cell, index + 1);
+        room->wanted_exposure[slope] = feed->exposure[slope];
+    }
+    source->feed = *feed;
+    source->first_cell = is_first ? feed->first_tap : QS_MIN(source->first_cell, feed->first_tap);
+    source->end_cell = QS_MAX(source->end_cell, feed->first_tap + QS_FEED_TAPS);
+    /* The count keeps its place among the equalisers' turns. */
+    source->ticks_to_glide = (glide_ticks(room) / TICKS_PER_EQUALISER + 1) * TICKS_PER_EQUALISER +
+                             source->ticks_to_glide % TICKS_PER_EQUALISER;
+    room->ticks_to_weigh = glide_ticks(room);
+    if (is_first)
+        glide_equalisers(room, index, 1);
+}
+
+/* Cells that the feed has left are dropped once their taps have faded. */
+static void drop_faded_cells(const qs_late_room *room, qs_field_source *source)
+{
+    int first = source->feed.first_tap;
+    for (int side = 0; side < 2; side++) {
+        int cell = side ? source->end_cell - 1 : source->first_cell;
+        bool faded = cell < first || cell >= first + QS_FEED_TAPS;
+        for (int slope = 0; slope < QS_SLOPES && faded; slope++)
+            faded = fabsf(source->taps[slope * room->plan.cell_count + cell].gain) < 1e-7F;
+        for (int slope = 0; slope < QS_SLOPES && faded; slope++)
+            source->taps[slope * room->plan.cell_count + cell] = (qs_glide){0};
+        source->first_cell += faded && !side;
+        source->end_cell -= faded && side;
+    }
+}
+
+static void glide_source(qs_late_room *room, int index)
+{
+    qs_field_source *source = &room->sources[index];
+    bool jumps = source->frames_to_sound == 0 || source->ticks_to_glide == 1;
+    source->ticks_to_glide = jumps ? 0 : source->ticks_to_glide - 1;
+    for (int slope = 0; slope < QS_SLOPES; slope++) {
+        qs_glide *taps = source->taps + (ptrdiff_t)slope * room->plan.cell_count;
+        const float *targets = source->targets + (ptrdiff_t)slope * room->plan.cell_count;
+        for (int cell = source->first_cell; cell < source->end_cell; cell++) {
+            taps[cell].gain = jumps ? targets[cell] : taps[cell].gain + taps[cell].change;
+            taps[cell].change = room->tap_pace * (targets[cell] - taps[cell].gain);
+        }
+    }
+    if (jumps) {
+        source->first_cell = source->feed.first_tap;
+        source->end_cell = source->first_cell + QS_FEED_TAPS;
+    }
+    drop_faded_cells(room, source);
+    if (source->ticks_to_glide % TICKS_PER_EQUALISER == 0)
+        glide_equalisers(room, index, jumps ? 1 : QS_MIN(1, TICKS_PER_EQUALISER * room->tap_pace));
+}
+
+/* All sources share the networks, so each counts in the directions by how loud it has been. */
+static bool gather_shares(const qs_late_room *room, int part, float *shares)
+{
+    float loudest = 0;
+    for (int i = 0; i < room->source_count; i++)
+        loudest = QS_MAX(loudest, room->sources[i].energies[part]);
+    if (loudest < 1e-25F && room->frames_to_sound && room->source_count > 1)
+        return false;
+    memset(shares, 0, QS_FEED_DIRECTIONS * sizeof *shares);
+    for (int i = 0; i < room->source_count; i++) {
+        const qs_field_source *source = &room->sources[i];
+        float weight = loudest > 0 ? source->energies[part] / loudest : 1;
+        for (int d = 0; d < QS_FEED_DIRECTIONS; d++)
+            shares[d] += weight * source->feed.arriving[part][d];
+    }
+    float sum = 0;
+    for (int d = 0; d < QS_FEED_DIRECTIONS; d++)
+        sum += shares[d];
+    /* A trace from everywhere keeps every microphone's own signal in use. */
+    for (int d = 0; d < QS_FEED_DIRECTIONS && sum > 0; d++)
+        shares[d] = (shares[d] / sum + 1e-3F / QS_FEED_DIRECTIONS) / (1 + 1e-3F);
+    return sum > 0;
+}
+
+static void reweigh(qs_late_room *room, const qs_field_hearing *hearing)
+{
+    for (int part = 0; part < QS_FEED_PARTS; part++) {
+        float shares[QS_FEED_DIRECTIONS];
+        float *known = room->shares[part];
+        float turn = 0;
+        if (gather_shares(room, part, shares))
+            for (int d = 0; d < QS_FEED_DIRECTIONS; d++)
+                turn += fabsf(shares[d] - known[d]);
+        if (turn > (room->frames_to_sound ? least_turn : 0))
+            memcpy(known, shares, sizeof shares);
+        else if (!room->is_misaimed)
+            continue;
+        qs_field_hearing_weigh(hearing, known,
+                               room->wanted_weights[0] + (ptrdiff_t)part * QS_FIELD_LINES,
+                               QS_FIELD_SIGNALS);
+        room->ticks_to_weigh = glide_ticks(room);
+    }
+    for (int channel = hearing->channels; channel < room->channels; channel++)
+        memset(room->wanted_weights[channel], 0, sizeof room->wanted_weights[channel]);
+    room->channels = QS_MAX(room->channels, hearing->channels);
+    room->is_misaimed = false;
+}
+
+static void glide_to(qs_glide *glide, float next, bool jumps)
+{
+    glide->gain = jumps ? next : glide->gain + glide->change;
+    glide->change = next - glide->gain;
+}
+
+static void glide_weights(qs_late_room *room, bool jumps)
+{
+    room->ticks_to_weigh = jumps ? 0 : room->ticks_to_weigh - 1;
+    approach(room->exposure, room->wanted_exposure, QS_SLOPES, jumps ? 1 : room->tap_pace);
+    float volume = (float)qs_ramp_advance(&room->volume, QS_CHUNK);
+    float factors[QS_FIELD_SIGNALS];
+    for (int i = 0; i < QS_FIELD_SIGNALS; i++)
+        factors[i] = volume * (i < QS_FIELD_ALL_LINES ? room->exposure[i / QS_FIELD_LINES] : 1);
+    for (int slope = 0; slope < QS_SLOPES; slope++)
+        glide_to(&room->shelter[slope], 1 / room->exposure[slope], jumps);
+    for (int channel = 0; channel < room->channels; channel++) {
+        float *plain = room->plain_weights[channel];
+        approach(plain, room->wanted_weights[channel], QS_FIELD_SIGNALS,
+                 jumps ? 1 : room->weight_pace);
+        for (int i = 0; i < QS_FIELD_SIGNALS; i++)
+            glide_to(&room->weights[channel][i], factors[i] * plain[i], jumps);
+    }
+}
+
+void qs_field_room_tick(qs_late_room *room, const qs_field_hearing *hearing, bool may_reweigh)
+{
+    bool asleep = room->frames_to_sound == 0;
+    for (int i = 0; i < room->source_count; i++) {
+        qs_field_source *source = &room->sources[i];
+        for (int part = 0; part < QS_FEED_PARTS && room->held.target == 0; part++)
+            source->energies[part] =
+                source->energies[part] * room->energy_kept[part] + source->tick_energy;
+        source->tick_energy = 0;
+        if (source->ticks_to_glide)
+            glide_source(room, i);
+    }
+    if (room->ticks_to_lose)
+        glide_losses(room, asleep);
+    if (may_reweigh)
+        reweigh(room, hearing);
+    if (qs_ramp_moving(&room->volume))
+        room->ticks_to_weigh = glide_ticks(room);
+    if (room->ticks_to_weigh)
+        glide_weights(room, asleep || room->ticks_to_weigh == 1);
+}

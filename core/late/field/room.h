@@ -1,0 +1,93 @@
+/* The inside of a qs_late_room.
+ *
+ *     source -> diffuser -> an equaliser per slope -> delay -> taps -+-> first pass -+-> weights
+ *                                                                    +-> networks ---+
+ *
+ * Gains move once a tick of QS_CHUNK frames, in a straight line from `gain` by `change`. */
+#ifndef QS_LATE_FIELD_ROOM_H
+#define QS_LATE_FIELD_ROOM_H
+
+#include "dsp/delay_line.h"
+#include "dsp/ramp.h"
+#include "late/field/hearing.h"
+#include "late/field/player.h"
+#include "late/tail/shelves.h"
+
+enum {
+    QS_FIELD_SHELVES = QS_ECHOGRAM_BANDS + 1,
+    QS_FIELD_SIGNALS = QS_FEED_PARTS * QS_FIELD_LINES,
+    QS_FIELD_BANK = 16, /* sources whose equalisers share rows of shelves */
+    QS_FIELD_ALLPASSES = 4,
+    QS_FIELD_ALLPASS_REACH = 192
+};
+
+typedef struct {
+    float gain, change;
+} qs_glide;
+
+typedef struct {
+    qs_late_feed feed;
+    qs_glide *taps;           /* by slope, then cell; with their signs */
+    float *targets;           /* the same for the feed's own cells */
+    int first_cell, end_cell; /* outside these every tap is 0 */
+    float levels[QS_SLOPES][QS_ECHOGRAM_BANDS];
+    float gains[QS_SLOPES]; /* that go with the shelves */
+    int ticks_to_glide;
+    float allpasses[QS_FIELD_ALLPASSES][QS_FIELD_ALLPASS_REACH + QS_CHUNK + QS_MAX_LANES];
+    qs_delay_line line;                         /* a row per slope */
+    int frames_to_sound;                        /* until all that came in has passed the taps */
+    float tick_energy, energies[QS_FEED_PARTS]; /* of the input, as long as each part keeps it */
+} qs_field_source;
+
+typedef struct {
+    qs_shelf_row shelves[QS_FIELD_SHELVES];
+    float gains[QS_FIELD_ALL_LINES];
+} qs_field_losses;
+
+/* Plays at most the rest of a tick, of which `phase` frames have passed, and adds to the outputs.
+ * Returns the power that circulates at the first frame. */
+typedef float qs_field_kernel(qs_late_room *room, const float *const *inputs, float *const *outputs,
+                              int phase, int frames);
+QS_SIMD_DECLARE(qs_field_kernel, qs_field_run);
+
+struct qs_late_room {
+    qs_field_losses losses, next_losses;
+    qs_shelf_row equalisers[QS_LATE_MAX_SOURCES / QS_FIELD_BANK][QS_FIELD_SHELVES];
+    float fed[QS_FIELD_ALL_LINES][QS_CHUNK];
+    float signals[QS_FIELD_SIGNALS][QS_CHUNK];
+    qs_glide weights[QS_MAX_CHANNELS][QS_FIELD_SIGNALS];
+
+    qs_field_kernel *run;
+    uint64_t fingerprint;
+    qs_field_plan plan;
+    qs_shelves level; /* the corners of all shelves */
+    int *tap_delays;  /* by slope, then cell */
+    int allpass_delays[QS_FIELD_ALLPASSES];
+    qs_delay_line lines[QS_FIELD_ALL_LINES];
+    int source_count;
+    qs_field_source *sources;
+    float tap_pace, weight_pace, energy_kept[QS_FEED_PARTS]; /* per tick */
+
+    /* A network holds its sound as the room at large does, and the listener is more or less
+     * exposed to it. So a step through a doorway changes a tail that is already ringing. */
+    float exposure[QS_SLOPES], wanted_exposure[QS_SLOPES];
+    qs_glide shelter[QS_SLOPES]; /* its reciprocal */
+
+    float shares[QS_FEED_PARTS][QS_FEED_DIRECTIONS]; /* that the wanted weights are for */
+    float wanted_weights[QS_MAX_CHANNELS][QS_FIELD_SIGNALS];
+    float plain_weights[QS_MAX_CHANNELS][QS_FIELD_SIGNALS]; /* without exposure and volume */
+    int channels, ticks_to_weigh, ticks_to_lose;
+    bool is_misaimed;
+
+    qs_ramp open, held, volume;
+    int frames_to_sound; /* 0 while asleep */
+};
+
+bool qs_field_room_takes_over(qs_late_room *room, const qs_late_room *newer);
+void qs_field_room_feed(qs_late_room *room, int source, const qs_late_feed *feed);
+void qs_field_room_clear(qs_late_room *room);
+
+/* Sets the gains for the next tick. While the room is asleep they jump. */
+void qs_field_room_tick(qs_late_room *room, const qs_field_hearing *hearing, bool may_reweigh);
+
+#endif

@@ -1,0 +1,85 @@
+/* The inside of a model, for the files that make and read it. */
+#ifndef QS_SURVEY_PARTS_H
+#define QS_SURVEY_PARTS_H
+
+#include "survey/model.h"
+#include "survey/transfer.h"
+
+#include <stdatomic.h>
+
+enum {
+    QS_SURVEY_GROUPS = QS_MAX_BANDS / QS_TRANSFER_BANDS,
+    QS_SURVEY_TREBLES = 2,
+    QS_SURVEY_LOOKS = 96
+};
+
+/* A leg of one of the rays that are kept for trying other absorptions. */
+typedef struct {
+    float length_m;
+    uint8_t material; /* at its end */
+    uint8_t bin;
+    bool is_last;
+} qs_trial_leg;
+
+struct qs_survey_model {
+    atomic_int references;
+    const qs_geometry *geometry;
+    qs_acoustics acoustics;
+    bool scatter;
+    double *sides_m;
+    double free_path_m; /* in an open scene, a length of the same kind */
+    double edges_m[QS_SURVEY_BINS + 1];
+    qs_zones zones;
+    qs_vec3 looks[QS_SURVEY_LOOKS];             /* directions in which a point seeks its zones */
+    float routes_m[QS_MAX_ZONES][QS_MAX_ZONES]; /* from centre to centre, by way of others */
+    int group_count, middle_group;
+    qs_transfer groups[QS_SURVEY_GROUPS];
+
+    /* Without air. Decays are the distances in which they fall by 60 dB. */
+    double slopes_m[QS_SLOPES][QS_MAX_BANDS];
+    double mean_decay_m[QS_MAX_BANDS];
+    double exposures[QS_MAX_ZONES];
+
+    qs_trial_leg *trial_legs;
+    size_t trial_leg_count;
+    double trial_stretch[QS_MAX_BANDS]; /* the mean decay over what the legs alone give */
+};
+
+/* Sets the slopes, the mean decay and the exposures from the transfers. */
+void qs_survey_find_slopes(qs_survey_model *model);
+
+bool qs_survey_keep_trial_rays(qs_survey_model *model, const qs_rays *rays, qs_error *error);
+
+/* Where an echogram's band gets its walls from, and how much its air takes. */
+typedef struct {
+    int band; /* of the scene */
+    double hz, air_db_per_m;
+} qs_survey_band;
+
+/* Returns their number, at most QS_ECHOGRAM_BANDS. */
+int qs_survey_echogram_bands(const qs_acoustics *acoustics, qs_survey_band *bands);
+
+/* Multiplies bins that fall by about `loss_per_m` by what the air leaves after `before_m` more, and
+ * returns the two losses together, held to the longest decay. */
+double qs_survey_apply_air(const qs_survey_model *model, double air_db_per_m, double before_m,
+                           double loss_per_m, double *energy);
+
+/* The zones round a point. Their weights add up to 1 and change smoothly with it. */
+typedef struct {
+    int count;
+    int zones[QS_MAX_ZONES];
+    double weights[QS_MAX_ZONES];
+    double spreading; /* below 1 for a point beyond the grid of an open scene */
+} qs_survey_blend;
+
+void qs_survey_blend_at(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+                        qs_survey_blend *blend);
+
+void qs_survey_find_routes(qs_survey_model *model, const qs_rays *rays);
+
+/* The length of a real way between two points, and so no less than the shortest; their distance if
+ * none is found. */
+double qs_survey_route_m(const qs_survey_model *model, const qs_rays *rays, qs_vec3 from,
+                         qs_vec3 to);
+
+#endif
