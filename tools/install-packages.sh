@@ -10,7 +10,7 @@ for goal in "$@"; do
     case $goal in
     demo) packages="$packages sox" ;;
     test*) packages="$packages $python libcmocka-dev praat sox patchelf zip assimp-utils" ;;
-    bench) packages="$packages $python $peers" ;;
+    bench) packages="$packages $python $peers libopenblas0-pthread" ;;
     soak) packages="$packages $python" ;;
     lint) packages="$packages libcmocka-dev clang clang-format clang-tidy flake8 mypy python3-numpy" ;;
     fuzz) packages="$packages clang libclang-rt-dev" ;;

@@ -1,18 +1,11 @@
 #include "modal/low_modes.h"
 
 #include "base/memory.h"
-#include "modal/modal.h"
+#include "modal/crossover.h"
 #include "modal/pickup.h"
 #include "modal/probe.h"
 
 #include <complex.h>
-
-/* The modes reach this far above the crossover, where its filter is 17 dB down. */
-#define REACH 1.25
-#define LOWEST_CROSSOVER_HZ 5.0
-
-/* In a deader room the modes fall short, by 9 dB in an anechoic one, and a few paths are exact. */
-#define MOST_ABSORPTION 0.75
 
 /* A solution whose vectors are stored cell by cell, so that a point reads all modes at once. */
 typedef struct {
@@ -74,14 +67,13 @@ static shape_table *find_shapes(const qs_geometry *geometry, qs_modal_plan plan,
 const qs_low_modes *qs_low_modes_new(const qs_walls *walls, const qs_low_modes *previous,
                                      qs_task *task, qs_error *error)
 {
-    static const qs_modal_settings settings = {.reach = REACH, .count = QS_LOW_MAX_MODES};
+    static const qs_modal_settings settings = {.reach = QS_MODAL_REACH, .count = QS_LOW_MAX_MODES};
     low_modes *modes = qs_alloc(1, sizeof *modes, error);
     if (!modes)
         return NULL;
     atomic_init(&modes->references, 1);
     modes->speed_m_per_s = walls->acoustics->speed_m_per_s;
-    if (!walls->geometry->closed ||
-        qs_walls_mean_absorption(walls, qs_walls_schroeder_hz(walls) / 2) > MOST_ABSORPTION)
+    if (!qs_modes_suit(walls))
         return &modes->shown;
     modes->shapes =
         find_shapes(walls->geometry, qs_modal_plan_for(&settings, walls),
@@ -92,10 +84,8 @@ const qs_low_modes *qs_low_modes_new(const qs_walls *walls, const qs_low_modes *
     }
     const qs_modal_solution *solution = modes->shapes->solution;
     qs_modal_range range = qs_modal_range_of(solution, &settings, walls);
-    if (range.count > 0 && range.complete_hz / REACH >= LOWEST_CROSSOVER_HZ) {
-        modes->shown.crossover_hz = range.complete_hz / REACH;
-        modes->shown.count = range.count;
-    }
+    modes->shown.crossover_hz = qs_crossover_hz(&range);
+    modes->shown.count = modes->shown.crossover_hz > 0 ? range.count : 0;
     for (int mode = 0; mode < modes->shown.count; mode++)
         modes->shown.resonances[mode] = qs_walls_resonance(walls, &solution->modes[mode]);
     return &modes->shown;
@@ -181,7 +171,7 @@ static double sinc_integral(double x)
  * sinc(K (ct + r)). Near the source these cancel, and an advance cuts off their start. */
 static double direct_lack(const low_modes *modes, double distance_m, double advance_ms)
 {
-    double top = QS_TWO_PI * REACH * modes->shown.crossover_hz / modes->speed_m_per_s;
+    double top = QS_TWO_PI * QS_MODAL_REACH * modes->shown.crossover_hz / modes->speed_m_per_s;
     double cut_m = modes->speed_m_per_s * advance_ms / 1000;
     return 1 -
            (sinc_integral(top * (cut_m + distance_m)) - sinc_integral(top * (cut_m - distance_m))) /

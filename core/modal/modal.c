@@ -44,7 +44,8 @@ qs_modal_plan qs_modal_plan_for(const qs_modal_settings *settings, const qs_wall
     double limit = limit_hz(settings, walls) * wavenumber_per_hz(walls);
     qs_modal_plan plan = {settings->limit_hz ? limit : next_semitone(limit),
                           settings->count ? settings->count : QS_MODAL_USUAL_COUNT,
-                          settings->spacing_m, walls->boundaries, qs_walls_breathe(walls)};
+                          settings->spacing_m, walls->boundaries,
+                          qs_walls_have_helmholtz_mode(walls)};
     if (qs_modal_count_below(walls->geometry, limit) > 3.0 * plan.count + 100)
         plan.wavenumber = HUGE_VAL;
     return plan;

@@ -95,7 +95,7 @@ static bool describe_modes(qs_modal_solution *s, qs_task *task, qs_error *error)
     s->contacts = qs_alloc(s->eigenpairs.count, materials * sizeof *s->contacts, error);
     if (!s->modes || !s->contacts || !qs_refine_repeats(&s->grid, &s->eigenpairs, task, error))
         return false;
-    if (s->plan.breathes && s->grid.space_count == 1 && s->grid.sealed_count == 1 &&
+    if (s->plan.keeps_uniform_mode && s->grid.space_count == 1 && s->grid.sealed_count == 1 &&
         s->eigenpairs.count > 0)
         add_breathing_mode(s);
     for (size_t i = s->grid.sealed_count; i < s->eigenpairs.count; i++) {
@@ -190,6 +190,7 @@ bool qs_modal_solution_fits(const qs_modal_solution *solution, const qs_geometry
 {
     return solution && solution->grid.geometry == geometry && solution->plan.count == plan.count &&
            solution->plan.wavenumber == plan.wavenumber &&
-           solution->plan.spacing_m == plan.spacing_m && solution->plan.breathes == plan.breathes &&
+           solution->plan.spacing_m == plan.spacing_m &&
+           solution->plan.keeps_uniform_mode == plan.keeps_uniform_mode &&
            memcmp(&solution->plan.boundaries, &plan.boundaries, sizeof plan.boundaries) == 0;
 }

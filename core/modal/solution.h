@@ -17,7 +17,7 @@ typedef struct {
     int count;         /* the most wanted, 1 to QS_MODAL_MAX_COUNT */
     double spacing_m;  /* 0 to suit the highest mode */
     qs_boundaries boundaries;
-    bool breathes; /* heavy walls make a resonance of the mode at 0 Hz, so keep it */
+    bool keeps_uniform_mode; /* heavy walls make a resonance of the mode at 0 Hz, so keep it */
 } qs_modal_plan;
 
 typedef enum { QS_REACHED_LIMIT, QS_REACHED_COUNT, QS_REACHED_SPACING } qs_modal_end;
@@ -31,7 +31,7 @@ typedef struct {
 typedef struct {
     qs_modal_plan plan;
     qs_grid grid;
-    qs_room_mode *modes; /* rising, without those at 0 Hz unless the plan breathes */
+    qs_room_mode *modes; /* rising, without those at 0 Hz unless the plan keeps one */
     int count;
     double complete_to; /* the wavenumber below which no mode is missing */
     qs_modal_end end;   /* what stopped the search there */

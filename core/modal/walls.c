@@ -166,7 +166,7 @@ qs_resonance qs_walls_resonance(const qs_walls *walls, const qs_room_mode *mode)
 }
 
 /* It must swing faster than it decays, and lie clear of 0 Hz. */
-bool qs_walls_breathe(const qs_walls *walls)
+bool qs_walls_have_helmholtz_mode(const qs_walls *walls)
 {
     const qs_geometry *geometry = walls->geometry;
     admittance integral = {0};

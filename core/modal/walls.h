@@ -46,7 +46,7 @@ void qs_walls_init(qs_walls *walls, const qs_geometry *geometry, const qs_acoust
 qs_resonance qs_walls_resonance(const qs_walls *walls, const qs_room_mode *mode);
 
 /* Whether walls that move as a mass resonate with the whole air, as a bottle's neck does. */
-bool qs_walls_breathe(const qs_walls *walls);
+bool qs_walls_have_helmholtz_mode(const qs_walls *walls);
 
 /* The mean over the area, with none for walls that have an impedance. */
 double qs_walls_mean_absorption(const qs_walls *walls, double hz);

@@ -4,11 +4,13 @@ import subprocess
 import time
 from pathlib import Path
 
-import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import eigsh
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # idle threads would count as eigsh's time
 
-from harness.timing import heading, row, target
+import numpy as np  # noqa: E402
+from scipy import sparse  # noqa: E402
+from scipy.sparse.linalg import eigsh  # noqa: E402
+
+from harness.timing import heading, row, target  # noqa: E402
 
 SPACING_M = 0.2
 PROGRAM = Path(os.environ.get("QSPACE_BUILD", "build")) / "tests/bench/modal"
@@ -21,7 +23,8 @@ def rigid_line(cells):
 
 def time_eigsh(matrix, **options):
     start = time.process_time()
-    values = eigsh(matrix, 51, v0=np.cos(np.arange(matrix.shape[0]) ** 2.0), **options)[0]
+    first = np.cos(np.arange(matrix.shape[0]) ** 2.0).astype(matrix.dtype)
+    values = eigsh(matrix, 51, v0=first, **options)[0]
     return time.process_time() - start, np.sort(values)[1:]
 
 
@@ -32,11 +35,15 @@ def main():
     matrix = sparse.kronsum(sparse.kronsum(rigid_line(35), rigid_line(25)), rigid_line(15)).tocsr()
     plain_s, exact = time_eigsh(matrix, which="SA")
     inverted_s, _ = time_eigsh(matrix.tocsc(), sigma=-0.01)
-    loose_s, _ = time_eigsh(matrix + sparse.identity(matrix.shape[0]), which="SA", tol=1e-4)
+    single = (matrix + sparse.identity(matrix.shape[0])).astype(np.float32)
+    loose_s = min(time_eigsh(single, which="SA", tol=1e-4)[0] for _ in range(3))
+    libraries = Path("/proc/self/maps")
+    if libraries.exists() and "openblas" not in libraries.read_text():
+        print("  SciPy is not on OpenBLAS, so eigsh is several times slower than it can be.")
     row("sphmodal, with gridding and wall integrals", 1000 * ours_s, "ms")
     row("eigsh", 1000 * plain_s, "ms")
     row("eigsh, shift and invert", 1000 * inverted_s, "ms")
-    row("eigsh, tolerance 1e-4", 1000 * loose_s, "ms")
+    row("eigsh, single precision, tolerance 1e-4", 1000 * loose_s, "ms")
     row("largest relative difference in an eigenvalue", np.max(np.abs(values / exact - 1)), "")
     target("faster than the quickest eigsh", min(plain_s, inverted_s, loose_s) / ours_s, 3)
 

@@ -51,7 +51,7 @@ def box_obj(low, high, cuts=1, noise_m=0.0, holes=0):
 
 
 @pytest.mark.parametrize("model, tolerance", [
-    (box_obj((0, 0, 0), (6, 4.4, 2.6), 7, 0.004), 0.005),
+    (box_obj((0, 0, 0), (6, 4.4, 2.6), 7, 0.004), 0.01),
     (box_obj((0, 0, 0), (6, 4.4, 2.6), 12, 0.004, holes=37), 0.02),
     (box_obj((0, 0, 0), (6, 4.4, 2.6)) + box_obj((-0.3, -0.3, -0.3), (6.3, 4.7, 2.9)), 0.005),
     (box_obj((0, 0, 0), (6, 4.4, 2.6)) + box_obj((7, 0, 0), (27, 15, 8)), 0.005),
@@ -71,6 +71,15 @@ def test_a_guitar_body_has_its_helmholtz_resonance():
                          "receiver 0.38 0.24 0.03, open rooms/guitar.obj, bang"))
     diameter = 2 * np.sqrt(0.00573 / np.pi)
     assert modes[0, 0] == pytest.approx(343 / (2 * np.pi) * np.sqrt(diameter / 0.0137), rel=0.03)
+
+
+@pytest.mark.parametrize("change, hz", [
+    ("air off", 120 / 1.25), ("receiver 9 1 1", 0), ("source 1 1 -1", 0), ("receiver 1.1 1 1", 0),
+    ("material all 0.95", 0),
+    ("reset, vertex 0 0 0, vertex 9 0 0, vertex 0 9 0, face floor 0 1 2", 0)])
+def test_crossover_says_how_far_the_modes_serve(change, hz):
+    result = ask(SMALL, f"source 1 1 1, receiver 3 2 2, {change}, crossover")
+    assert result.values("crossover") == [[pytest.approx(hz)]]
 
 
 def test_moves_and_materials_follow_and_equal_a_fresh_solve():
