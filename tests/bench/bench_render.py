@@ -1,4 +1,4 @@
-"""sphpaths~ and sphmodes~ inside Pd, beside vanilla's bp~, and the resonators beside a plain bank."""
+"""sphpaths~ and sphmodes~ in Pd beside vanilla's bp~, and the modes beside a plain bank."""
 import os
 import subprocess
 from pathlib import Path

@@ -69,7 +69,8 @@ def test_a_burst_has_the_rooms_decay_and_energy_in_its_own_band(room):
 
 @pytest.mark.parametrize("name, note", [("sphvoice~", "note 440"), ("sphnoise~", "noise 90 900 1")])
 def test_clear_silences_and_a_dump_restores(name, note):
-    result = play(name, ["decay 123, damping 1, layout mono", note, (100, "clear"), (100, "dump")], 0.2)
+    settings = "decay 123, damping 1, layout mono"
+    result = play(name, [settings, note, (100, "clear"), (100, "dump")], 0.2)
     assert result.audio[:, :4800].any() and not result.audio[:, 4800:].any()
     dumped = [message for message in result.messages() if message[0] != "done"]
     again = render(name, [*map(as_text, dumped), "dump"], seconds=0.01).messages()

@@ -143,7 +143,8 @@ static bool lacks_a_side(const grid *g, int cell)
     return false;
 }
 
-/* The second round takes what is outside but in line with a hole, or under a table in a yard. */
+/* The second round takes what is outside but in line with a hole, or under a table in a yard.
+ * That takes two runs that are mostly outside, or one that passes the whole model by. */
 static void mark_outside(const grid *g)
 {
     for (int cell = 0; cell < CELLS; cell++) {
@@ -155,7 +156,9 @@ static void mark_outside(const grid *g)
         int outside_runs = 0;
         for (int axis = 0; axis < 3; axis++) {
             const run *r = run_of(g, cell, axis);
-            outside_runs += r->outside_count > OUTSIDE_SHARE * r->length;
+            bool meets_no_wall = r->ways_out == (1 | 8) << axis;
+            if (r->outside_count > OUTSIDE_SHARE * r->length)
+                outside_runs += 1 + meets_no_wall;
         }
         if (outside_runs >= 2)
             g->labels[cell] = 0;

@@ -99,7 +99,7 @@ TEST(a_wall_without_thickness_stops_sound)
     qs_mesh mesh = {0};
     add_turned_box(&mesh, (qs_vec3){0}, (qs_vec3){6, 0.6, 0.3}, 0, 0);
     add_quad(&mesh, (qs_vec3[]){{0, 0.3, 0}, {5.7, 0.3, 0}, {5.7, 0.3, 0.3}, {0, 0.3, 0.3}});
-    test_room *room = room_new(repair(&mesh), 50);
+    test_room *room = room_new(qs_geometry_around(repair(&mesh), (qs_vec3){1, 0.1, 0.1}), 50);
     room->settings.spacing_m = 0.09;
     const qs_mode *modes = room_listen(room);
     assert_near(modes[0].frequency_hz, 343 / (2 * 11.8), 0.3);
