@@ -45,3 +45,15 @@ bool qs_material_name_equal(const char *a, const char *b)
             return true;
     return false;
 }
+
+bool qs_name_mentions(const char *name, const char *word)
+{
+    for (; *name; name++) {
+        size_t same = 0;
+        while (word[same] && folded(name[same]) == word[same])
+            same++;
+        if (!word[same])
+            return true;
+    }
+    return false;
+}

@@ -18,4 +18,7 @@ bool qs_material_name_set(qs_material_name *name, const char *text, qs_error *er
 /* Names are the same whatever their ASCII case, and with space, '_' and '-' as one character. */
 bool qs_material_name_equal(const char *a, const char *b);
 
+/* Whether a name holds a lower-case word, in any case. */
+bool qs_name_mentions(const char *name, const char *word);
+
 #endif

@@ -24,12 +24,13 @@ static double cpu_ms(void)
 static const qs_geometry *load(const char *name)
 {
     static const double l_plan[] = {0, 0, 8, 0, 8, 3, 3.5, 3, 3.5, 7, 0, 7};
-    qs_error doubt;
+    qs_model_report report;
+    qs_error error;
     if (strcmp(name, "box") == 0)
         return qs_geometry_box((qs_vec3){7, 5, 3}, NULL);
     if (strcmp(name, "l") == 0)
         return qs_geometry_polygon(3, l_plan, 6, NULL);
-    return qs_geometry_load(name, 1, false, NULL, &doubt, NULL);
+    return qs_geometry_load(name, (qs_model_options){1}, NULL, &report, &error);
 }
 
 static qs_vec3 point(char **words)

@@ -22,11 +22,12 @@ static double peak_mb(void)
 
 int main(int argc, char **argv)
 {
-    qs_error doubt, error = {"give one model file"};
+    qs_model_report report;
+    qs_error error = {"give one model file"};
     double before_mb = peak_mb();
     clock_t start = clock();
     const qs_geometry *room =
-        argc == 2 ? qs_geometry_load(argv[1], 1, false, NULL, &doubt, &error) : NULL;
+        argc == 2 ? qs_geometry_load(argv[1], (qs_model_options){1}, NULL, &report, &error) : NULL;
     if (!room) {
         fprintf(stderr, "%s\n", error.text);
         return 1;

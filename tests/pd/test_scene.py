@@ -125,7 +125,7 @@ def test_a_dump_restores_everything_over_other_settings():
     ("polygon 3 0 0 4 4 4 0 0", "<height>"),
     ("open nowhere.obj", "no such readable file"),
     ("open cut.obj", "cut.obj: line 15: a face has 2 corners"),
-    ("open oak.csv", "only OBJ, STL and PLY"),
+    ("open oak.csv", "only OBJ, STL, PLY, glTF"),
     ("materials bad.csv", "bad.csv: line 3: 'x' is not a number"),
     ("face wood 0 1 2", "no vertices yet"),
     ("bands 500 250", "bands must rise"),

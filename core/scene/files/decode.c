@@ -147,6 +147,37 @@ char *qs_decode_text(qs_bytes bytes, qs_error *error)
     return text;
 }
 
+static bool is_upper_windows_1252(int32_t code)
+{
+    for (unsigned byte = 0x80; code > 0xff && byte < 0xa0; byte++)
+        if (from_windows_1252(byte) == code)
+            return true;
+    return code >= 0x80 && code <= 0xff;
+}
+
+/* Western words have their accents among plain letters, and seldom three in a row. Shift JIS has
+ * its first bytes where Windows-1252 has controls and rare signs. */
+bool qs_name_is_garbled(const char *name, qs_error *warning)
+{
+    decoder d = {{(const unsigned char *)name, strlen(name)}, 0, 1};
+    int run = 0, upper = 0, letters = 0;
+    bool is_garbled = false;
+    while (d.at < d.bytes.size) {
+        int32_t code = next_narrow(&d);
+        run = is_upper_windows_1252(code) ? run + 1 : 0;
+        upper += run > 0;
+        letters += ((code | 32) >= 'a' && (code | 32) <= 'z') || (run == 0 && code >= 0x800);
+        is_garbled |= run >= 3 || (code >= 0x80 && code < 0xa0) || code == 0x192 || code == 0x2c6;
+    }
+    if (!is_garbled && (upper < 2 || letters > 0))
+        return false;
+    qs_error_set(warning,
+                 "names such as '%.60s' look garbled: the file may be in Windows-1251, GBK or "
+                 "Shift JIS; save it as UTF-8",
+                 name);
+    return true;
+}
+
 bool qs_text_starts_with(qs_bytes bytes, const char *word)
 {
     enum { START_BYTES = 256 };

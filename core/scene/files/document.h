@@ -6,16 +6,26 @@
 #include "base/file.h"
 
 #include <stddef.h>
+#include <string.h>
 
 typedef struct {
     const unsigned char *data;
     size_t size;
 } qs_bytes;
 
+static inline bool qs_bytes_start_with(qs_bytes bytes, const char *start)
+{
+    return bytes.size >= strlen(start) && memcmp(bytes.data, start, strlen(start)) == 0;
+}
+
 /* Text in UTF-8, UTF-16 or UTF-32, or else in Windows-1252, as a string for qs_free. Every line
  * break becomes '\n', typographic spaces, minus signs and full-width forms plain ones. Refuses
  * control characters. */
 char *qs_decode_text(qs_bytes bytes, qs_error *error);
+
+/* Whether a decoded name looks like text of another code page, such as Windows-1251, GBK or Shift
+ * JIS. If so, `warning` says what to do. */
+bool qs_name_is_garbled(const char *name, qs_error *warning);
 
 /* Whether the file is text, and its first word is this one. */
 bool qs_text_starts_with(qs_bytes bytes, const char *word);

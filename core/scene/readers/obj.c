@@ -4,10 +4,17 @@
 
 #include <string.h>
 
+/* What Assimp calls the material of faces that have none. */
+#define ASSIMPS_DEFAULT "defaultmaterial"
+#define WITHOUT_SURFACES "export them as a mesh of polygons"
+
+/* Under this many vertices a model was drawn, and has no use for spare ones. */
+enum { FEW_VERTICES = 1000 };
+
 /* Statements about appearance, lines and free-form surfaces. */
 static const char *const ignored[] = {
     "vt",       "vn",       "s",    "vp",    "vc",    "mtllib",     "mg",        "maplib",
-    "usemap",   "cstype",   "deg",  "bmat",  "step",  "curv",       "curv2",     "surf",
+    "usemap",   "cstype",   "deg",  "bmat",  "step",  "curv",       "curv2",
     "parm",     "trim",     "hole", "scrv",  "sp",    "end",        "con",       "bevel",
     "c_interp", "d_interp", "lod",  "ctech", "stech", "shadow_obj", "trace_obj", NULL};
 
@@ -17,7 +24,7 @@ typedef struct {
     bool names_materials, has_wires, has_too_many_groups;
     qs_span name;
     int material; /* of that name; -1 until a face needs it */
-    int highest_vertex, highest_line;
+    int highest_vertex, highest_line, surface_count;
     bool ends_in_data; /* the last statement was a vertex or a face */
 } obj_reader;
 
@@ -103,9 +110,29 @@ static int slashes_in(qs_span word)
     return count;
 }
 
+/* Whoever downloads a model can mend neither a long name nor a surplus of materials in it. */
+static int converted_material(const obj_reader *r)
+{
+    qs_reading *reading = r->reading;
+    qs_span name = qs_span_trimmed(r->name), none = {name.at, name.at};
+    if (qs_span_length(name) > QS_NAME_SIZE - 2)
+        for (name.end = name.at + QS_NAME_SIZE - 2; (*name.end & 0xc0) == 0x80;)
+            name.end--;
+    int material = qs_span_is(name, ASSIMPS_DEFAULT) ? -1 : qs_reading_material(reading, name);
+    if (material == QS_MAX_MATERIALS - 1) { /* the last place is kept for the rest */
+        reading->mesh.material_count--;
+        material = -1;
+        qs_error_set(&reading->omission, "materials after the first %d are all called %s",
+                     QS_MAX_MATERIALS - 1, QS_UNNAMED_MATERIAL);
+    }
+    return material >= 0 ? material : qs_reading_material(reading, none);
+}
+
 /* Groups only stand in for materials, so too long a name or too many of them refuse nothing. */
 static bool find_material(obj_reader *r)
 {
+    if (r->material < 0 && r->reading->is_converted)
+        r->material = converted_material(r);
     if (r->material >= 0)
         return true;
     if (!r->names_materials && qs_span_length(r->name) >= QS_NAME_SIZE - 1)
@@ -144,24 +171,41 @@ static bool read_statement(obj_reader *r, qs_span line)
     if (qs_span_is(keyword, "f") || qs_span_is(keyword, "fo"))
         return read_face(r, without_comment(line));
     bool is_group = qs_span_is(keyword, "g") || qs_span_is(keyword, "o");
-    if (r->names_materials ? qs_span_is(keyword, "usemtl") : is_group) {
+    bool is_material = qs_span_is(keyword, "usemtl");
+    if (r->names_materials ? is_material : is_group) {
         r->name = name_in(line);
         r->material = -1;
         return true;
     }
+    if (qs_span_is(keyword, "surf")) {
+        r->surface_count++;
+        return true;
+    }
     bool is_wire = qs_span_is(keyword, "l") || qs_span_is(keyword, "p");
     r->has_wires |= is_wire;
-    return is_group || is_wire || qs_span_find(keyword, ignored) >= 0 ||
+    return is_group || is_material || is_wire || qs_span_find(keyword, ignored) >= 0 ||
            qs_fail(r->reading->error, "'%.*s' is not an OBJ statement", QS_QUOTE(keyword));
 }
 
-static bool names_materials(const char *text)
+static bool names_materials(const char *text, bool is_converted)
 {
     qs_lines lines = {text};
     for (qs_span line, keyword; qs_next_line(&lines, &line);)
-        if (qs_next_word(&line, &keyword) && qs_span_is(keyword, "usemtl"))
+        if (qs_next_word(&line, &keyword) && qs_span_is(keyword, "usemtl") &&
+            !(is_converted && qs_span_is(qs_span_trimmed(line), ASSIMPS_DEFAULT)))
             return true;
     return false;
+}
+
+/* A scan has unused vertices all through it, whereas a cut leaves the last ones so. */
+static bool ends_in_spare_vertices(const bool *used, int count)
+{
+    int run = 0, longest = 0;
+    for (int i = 0; i < count; i++) {
+        longest = used[i] && run > longest ? run : longest;
+        run = used[i] ? 0 : run + 1;
+    }
+    return count < FEW_VERTICES ? run + longest > 0 : run > 2 * longest;
 }
 
 /* OBJ has no counts and no end mark. What gives a cut away is a last line without a break, and
@@ -178,8 +222,9 @@ static bool check_ending(obj_reader *r)
         unused -= !used[mesh->indices[i]];
         used[mesh->indices[i]] = true;
     }
+    bool has_spare =
+        !r->has_wires && r->surface_count == 0 && ends_in_spare_vertices(used, mesh->vertex_count);
     qs_free(used);
-    bool has_spare = unused > 0 && !r->has_wires;
     bool stops_short = r->lines.ends_unbroken && r->ends_in_data;
     if (has_spare && stops_short)
         return qs_fail(reading->error,
@@ -202,10 +247,15 @@ static bool read_text(obj_reader *r, const char *text)
     double length = (double)strlen(text);
     for (qs_span line; next_statement(&r->lines, &line);) {
         if (!read_statement(r, line))
-            return qs_reading_fail_at(reading, &r->lines);
+            return !reading->is_converted && qs_reading_fail_at(reading, &r->lines);
         if (!qs_task_continue(reading->task, (double)(line.at - text) / length, reading->error))
             return false;
     }
+    if (r->surface_count > 0 && mesh->face_count == 0)
+        return qs_fail(reading->error, "it has only NURBS surfaces; " WITHOUT_SURFACES);
+    if (r->surface_count > 0)
+        qs_error_set(&reading->omission, "its NURBS surfaces (%d) were left out; " WITHOUT_SURFACES,
+                     r->surface_count);
     if (mesh->face_count == 0)
         return qs_fail(reading->error,
                        "line %d: the file ends without any face; it is cut off, or not a mesh",
@@ -219,21 +269,24 @@ static bool read_text(obj_reader *r, const char *text)
         mesh->materials[0] = (qs_material_name){QS_UNNAMED_MATERIAL};
         mesh->material_count = 1;
     }
-    return check_ending(r);
+    return reading->is_converted || check_ending(r);
+}
+
+bool qs_read_obj_text(qs_reading *reading, const char *decoded)
+{
+    obj_reader r = {.reading = reading,
+                    .lines = {decoded},
+                    .names_materials = names_materials(decoded, reading->is_converted),
+                    .name = {decoded, decoded},
+                    .material = -1,
+                    .highest_vertex = -1};
+    return read_text(&r, decoded);
 }
 
 bool qs_read_obj(qs_reading *reading, qs_bytes bytes)
 {
     char *text = qs_decode_text(bytes, reading->error);
-    if (!text)
-        return false;
-    obj_reader r = {.reading = reading,
-                    .lines = {text},
-                    .names_materials = names_materials(text),
-                    .name = {text, text},
-                    .material = -1,
-                    .highest_vertex = -1};
-    bool ok = read_text(&r, text);
+    bool ok = text && qs_read_obj_text(reading, text);
     qs_free(text);
     return ok;
 }
