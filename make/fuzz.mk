@@ -9,7 +9,7 @@ fuzz.sanitizers := address,undefined,float-cast-overflow
 fuzz.programs := $(patsubst tests/fuzz/fuzz_%.c,$(fuzz.folder)/%, \
   $(call only,$(sort $(wildcard tests/fuzz/fuzz_*.c))))
 fuzz.objects := $(patsubst %.c,$(fuzz.folder)/objects/%.o,tests/fuzz/check.c \
-  $(addprefix core/base/,error.c file.c memory.c task.c) core/dsp/curve.c \
+  $(addprefix core/base/,error.c file.c memory.c task.c text.c) core/dsp/curve.c \
   $(filter-out core/scene/rays/rays.c,$(wildcard core/scene/*.c core/scene/*/*.c)))
 fuzz.cflags := $(language) -Icore -O2 -g -fno-sanitize-recover=all
 
@@ -19,7 +19,7 @@ $(fuzz.folder)/objects/%.o: %.c $(wildcard core/base/*.h core/scene/*.h core/sce
 	  $(fuzz.coverage) -c -o $@ $<
 
 # Tracing comparisons helps to guess keywords, but only slows the geometry down.
-$(addprefix $(fuzz.folder)/objects/core/scene/,repair/%.o rays/tree.o geometry.o): \
+$(addprefix $(fuzz.folder)/objects/core/scene/,repair/%.o fit/%.o rays/tree.o geometry.o): \
   fuzz.coverage = -fno-sanitize-coverage=trace-cmp
 
 $(fuzz.programs): $(fuzz.folder)/%: $(fuzz.folder)/objects/tests/fuzz/fuzz_%.o $(fuzz.objects)

@@ -52,4 +52,18 @@ void qs_mesh_transform(qs_mesh *mesh, double scale, bool y_up);
  * neighbours into walls, numbered in the order of their first faces. NULL on failure. */
 const qs_geometry *qs_geometry_from_mesh(const qs_mesh *mesh, qs_task *task, qs_error *error);
 
+/* What fitting did; all zero if nothing was fitted. */
+typedef struct {
+    double tolerance_m;
+    int triangles_before, triangles_after, plane_count;
+    double share; /* of the area, that lies in those planes */
+} qs_fit;
+
+#define QS_FIT_AUTO (-1.0)
+
+/* The same, after fitting planes to faces that lie within `fit_m` of them. With QS_FIT_AUTO that
+ * follows the noise of a scan, and a drawn model stays as it is. */
+const qs_geometry *qs_geometry_from_scan(const qs_mesh *mesh, double fit_m, qs_fit *fit,
+                                         qs_task *task, qs_error *error);
+
 #endif

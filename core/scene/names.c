@@ -1,5 +1,7 @@
 #include "scene/names.h"
 
+#include "scene/buckets.h"
+
 #include <string.h>
 
 static bool separates(char c)
@@ -44,6 +46,14 @@ bool qs_material_name_equal(const char *a, const char *b)
         if (!*a)
             return true;
     return false;
+}
+
+uint64_t qs_material_name_hash(const char *name)
+{
+    uint64_t key = 0;
+    for (; *name; name++)
+        key = qs_key_with(key, folded(*name));
+    return key;
 }
 
 bool qs_name_mentions(const char *name, const char *word)

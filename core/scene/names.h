@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 
+#include <stdint.h>
+
 #define QS_NAME_SIZE 128
 
 typedef struct qs_material_name {
@@ -17,6 +19,9 @@ bool qs_material_name_set(qs_material_name *name, const char *text, qs_error *er
 
 /* Names are the same whatever their ASCII case, and with space, '_' and '-' as one character. */
 bool qs_material_name_equal(const char *a, const char *b);
+
+/* The same for equal names. */
+uint64_t qs_material_name_hash(const char *name);
 
 /* Whether a name holds a lower-case word, in any case. */
 bool qs_name_mentions(const char *name, const char *word);

@@ -114,6 +114,16 @@ static qs_curve *curve_of(qs_material *material, qs_quantity quantity)
     return quantity == QS_SCATTERING ? &material->scattering : &material->loss;
 }
 
+bool qs_scene_settings_has(const qs_scene_settings *settings, const char *name,
+                           qs_quantity quantity)
+{
+    int index = find_material(settings, name);
+    if (index < 0)
+        return false;
+    const qs_material *material = &settings->materials[index];
+    return (quantity == QS_SCATTERING ? material->scattering : material->loss).count > 0;
+}
+
 static void drop_unset_materials(qs_scene_settings *settings)
 {
     int kept = 0;

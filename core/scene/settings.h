@@ -63,6 +63,10 @@ bool qs_scene_settings_set_values(qs_scene_settings *settings, const char *name,
                                   qs_quantity quantity, const double *values, int count,
                                   qs_error *error);
 
+/* Whether a name has a setting of its own. */
+bool qs_scene_settings_has(const qs_scene_settings *settings, const char *name,
+                           qs_quantity quantity);
+
 /* A name takes the first there is of: its own setting, that of "all", the preset of that name, the
  * default. False if its loss is only the default. */
 bool qs_scene_settings_material(const qs_scene_settings *settings, const char *name,

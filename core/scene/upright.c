@@ -24,8 +24,10 @@ bool qs_seems_on_its_side(const qs_geometry *geometry)
     double along_y_m2 = 0, along_z_m2 = 0;
     for (int i = 0; i < geometry->wall_count; i++) {
         const qs_wall *wall = &geometry->walls[i];
-        along_y_m2 += is_level[wall->material] * (fabs(wall->normal.y) > LEVEL_COSINE) * wall->area_m2;
-        along_z_m2 += is_level[wall->material] * (fabs(wall->normal.z) > LEVEL_COSINE) * wall->area_m2;
+        along_y_m2 +=
+            is_level[wall->material] * (fabs(wall->normal.y) > LEVEL_COSINE) * wall->area_m2;
+        along_z_m2 +=
+            is_level[wall->material] * (fabs(wall->normal.z) > LEVEL_COSINE) * wall->area_m2;
     }
     if (fmax(along_y_m2, along_z_m2) > 2 * fmin(along_y_m2, along_z_m2))
         return along_y_m2 > along_z_m2;

@@ -27,7 +27,9 @@ int main(int argc, char **argv)
     double before_mb = peak_mb();
     clock_t start = clock();
     const qs_geometry *room =
-        argc == 2 ? qs_geometry_load(argv[1], (qs_model_options){1}, NULL, &report, &error) : NULL;
+        argc == 2 ? qs_geometry_load(argv[1], (qs_model_options){1, .fit_m = QS_FIT_AUTO}, NULL,
+                                     &report, &error)
+                  : NULL;
     if (!room) {
         fprintf(stderr, "%s\n", error.text);
         return 1;

@@ -46,7 +46,9 @@ int fuzz_model(bool (*read)(qs_reading *reading, qs_bytes bytes), qs_bytes bytes
     if (!read(&reading, bytes)) {
         REQUIRE(error.text[0]);
     } else if (is_worth_repair(bytes)) {
-        geometry = qs_geometry_from_mesh(&reading.mesh, NULL, &error);
+        qs_fit fit;
+        double fit_m = bytes.size % 2 ? QS_FIT_AUTO : 0.05;
+        geometry = qs_geometry_from_scan(&reading.mesh, fit_m, &fit, NULL, &error);
         REQUIRE(geometry || error.text[0]);
     }
     if (geometry)

@@ -47,12 +47,23 @@ def ply_seeds():
 def table_seeds():
     tables = ["material,125,250,1k,NRC\nwood,0.1,0.2,0.3,0.2\n\"a, b\",n/a,1.1,0.5,\nall,1,1,1,1\n",
               "Title\n\n;Name;125 Hz (%);1.000 Hz\n1;Böden;10,5;20 %\n# note\n",
-              "name 125 Hz 250 Hz\nthick carpet 10 20\n", "wood\t0.1\nglass\t0.2\n"]
+              "name 125 Hz 250 Hz\nthick carpet 10 20\n", "wood\t0.1\nglass\t0.2\n",
+              "125, 250\n0.1, 0.2\n0.3, 0.4\n", ",a,Scattering\nname,125,125\noak,0.1,0.2\n",
+              "7\trug\n0 0.1 0.2 0.3 0.4 0.5 0.6 1\n8 tile\n0 0 0 0 0 0 0 0\n",
+              "ABS a = <1 2 3 4 5 6 : 7 8> L <1 2 3 4 5 6> {1 2 3} ; note\nABS b = a\n"]
     return [table.encode() for table in tables] + [tables[1].encode("utf-16")]
 
 
+def converted_seeds():
+    return [obj_seeds()[0], b"glTF" + struct.pack("<II", 2, 12),
+            b"MM" + struct.pack("<IHIf", 16, 0x100, 10, 39.37), b"$INSUNITS\n70\n4\n0\nEOF\n",
+            b'P: "UpAxis", "int", "", "",2\nP: "UnitScaleFactor", "double", "", "",2.54\n',
+            b"S\6\0\0\0UpAxisS\3\0\0\0intI\2\0\0\0S\17\0\0\0UnitScaleFactorD"
+            + struct.pack("<d", 1)]
+
+
 for target, seeds in (("obj", obj_seeds), ("stl", stl_seeds), ("ply", ply_seeds),
-                      ("table", table_seeds)):
+                      ("table", table_seeds), ("converted", converted_seeds)):
     folder = Path(sys.argv[1]) / f"{target}-corpus"
     folder.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds()):

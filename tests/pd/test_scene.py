@@ -108,7 +108,7 @@ def test_a_dump_restores_everything_over_other_settings():
              "scattering all audience, attenuation 0.01 0.1, bands 63 500 2000, speed 331",
              "source 1 2 3 40 -10, receiver 3 2 1 90, directivity receiver 0.5"]
     for extra in ("air 15 30", "material all carpet", "face wood 0 1 7", "box 9 9 9, air off",
-                  "polygon 4 0 0 9 0 0 9"):
+                  "polygon 4 0 0 9 0 0 9", "fit 0.02"):
         first = scene([*setup, extra, "bang"])
         dump = ask("scene -sync", [*setup, extra, "dump"], [1], FILES).messages()
         dump = dump[[m[0] for m in dump].index("sync"):]
@@ -134,6 +134,7 @@ def test_a_dump_restores_everything_over_other_settings():
     ("material floor 2", "0 to 1, not 2"),
     ("material floor cheese", "no preset cheese"),
     ("scattering floor", "<name|all>"),
+    ("fit -1", "0 to 1, not -1"),
     ("air 20 101", "0 to 100 %"),
     ("attenuation -1", "0 to 100 dB/m"),
     ("source 1 1e999 1", "not inf"),
@@ -163,12 +164,12 @@ def test_likely_mistakes_get_one_warning_each():
 
 
 def test_oversized_files_are_refused_unread(tmp_path):
-    for name, megabytes in (("huge.obj", 129), ("huge.csv", 2)):
+    for name, megabytes in (("huge.obj", 129), ("huge.csv", 17)):
         with open(tmp_path / name, "wb") as file:
             file.truncate(megabytes << 20)
     result = scene([f"open {tmp_path}/huge.obj", f"materials {tmp_path}/huge.csv"],
                    allow_errors=True)
-    assert "up to 128 MB" in result.errors[0] and "up to 1 MB" in result.errors[1]
+    assert "up to 128 MB" in result.errors[0] and "up to 16 MB" in result.errors[1]
 
 
 def documented_rooms():

@@ -92,9 +92,10 @@ bool qs_program_run(const char *const *arguments, const char *log_path, qs_progr
                                             JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION,
         .ProcessMemoryLimit = (SIZE_T)limits.memory_mb * MEGABYTE};
     HANDLE job = CreateJobObjectW(NULL, NULL);
-    bool ok = job &&
-              SetInformationJobObject(job, JobObjectExtendedLimitInformation, &rules, sizeof rules) &&
-              AssignProcessToJobObject(job, child.hProcess);
+    bool ok =
+        job &&
+        SetInformationJobObject(job, JobObjectExtendedLimitInformation, &rules, sizeof rules) &&
+        AssignProcessToJobObject(job, child.hProcess);
     if (ok) {
         ResumeThread(child.hThread);
         ok = watch(child.hProcess, limits, task, error);

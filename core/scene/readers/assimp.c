@@ -1,4 +1,5 @@
-/* glTF, COLLADA, FBX, 3DS and DXF, which Assimp's command turns into OBJ in a process of its own. */
+/* glTF, COLLADA, FBX, 3DS and DXF, which Assimp's command turns into OBJ in a process of its own.
+ */
 #include "base/memory.h"
 #include "scene/files/program.h"
 #include "scene/readers/read.h"
@@ -117,7 +118,8 @@ bool qs_read_through_assimp(qs_reading *reading, const qs_format *format, const 
     qs_stated stated;
     if (!qs_read_stated(format->kind, bytes, &stated, error))
         return qs_fail(error, "this is %s, but %s; %s", format->name, error->text,
-                       strstr(error->text, "cut off") ? "copy or export it again" : format->way_out);
+                       strstr(error->text, "cut off") ? "copy or export it again"
+                                                      : format->way_out);
     conversion *c = qs_alloc(1, sizeof *c, error);
     if (!c)
         return false;

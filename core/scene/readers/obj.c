@@ -13,10 +13,10 @@ enum { FEW_VERTICES = 1000 };
 
 /* Statements about appearance, lines and free-form surfaces. */
 static const char *const ignored[] = {
-    "vt",       "vn",       "s",    "vp",    "vc",    "mtllib",     "mg",        "maplib",
-    "usemap",   "cstype",   "deg",  "bmat",  "step",  "curv",       "curv2",
-    "parm",     "trim",     "hole", "scrv",  "sp",    "end",        "con",       "bevel",
-    "c_interp", "d_interp", "lod",  "ctech", "stech", "shadow_obj", "trace_obj", NULL};
+    "vt",       "vn",     "s",     "vp",    "vc",         "mtllib",    "mg",    "maplib",
+    "usemap",   "cstype", "deg",   "bmat",  "step",       "curv",      "curv2", "parm",
+    "trim",     "hole",   "scrv",  "sp",    "end",        "con",       "bevel", "c_interp",
+    "d_interp", "lod",    "ctech", "stech", "shadow_obj", "trace_obj", NULL};
 
 typedef struct {
     qs_reading *reading;

@@ -108,7 +108,7 @@ const qs_geometry *qs_geometry_load(const char *path, qs_model_options options, 
     if (was_read) {
         qs_mesh_transform(&reading.mesh, options.scale, options.y_up && !reading.states_up);
         qs_task_stage(task, READING_SHARE, 1);
-        geometry = qs_geometry_from_mesh(&reading.mesh, task, error);
+        geometry = qs_geometry_from_scan(&reading.mesh, options.fit_m, &report->fit, task, error);
     }
     qs_mesh_free(&reading.mesh);
     report->states_unit = reading.states_unit;

@@ -10,12 +10,14 @@ enum { QS_MODEL_MAX_MB = 128, QS_MODEL_MAX_WARNINGS = 4 };
 typedef struct {
     double scale; /* on top of any unit that the file states */
     bool y_up;    /* unless the file states its up axis */
+    double fit_m; /* as for qs_geometry_from_scan */
 } qs_model_options;
 
 typedef struct {
     int warning_count;
     qs_error warnings[QS_MODEL_MAX_WARNINGS];
     bool states_unit;
+    qs_fit fit;
 } qs_model_report;
 
 /* Reads a file and repairs it; NULL on failure. */

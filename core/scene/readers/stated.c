@@ -37,7 +37,8 @@ static qs_span take_line(qs_bytes *bytes)
 
 static bool check_length(qs_bytes bytes, size_t at, qs_error *error)
 {
-    double stated = bytes.size >= at + 4 ? (double)qs_binary_unsigned(bytes.data + at, 4, false) : 0;
+    double stated =
+        bytes.size >= at + 4 ? (double)qs_binary_unsigned(bytes.data + at, 4, false) : 0;
     return (stated > 0 && stated <= (double)bytes.size) ||
            qs_fail(error, "the file is cut off: it has %zu of %.0f bytes", bytes.size,
                    fmax(stated, (double)at + 4));
@@ -86,16 +87,16 @@ static bool read_3ds(qs_bytes bytes, qs_stated *stated, qs_error *error)
 static bool read_dxf(qs_bytes bytes, qs_stated *stated, qs_error *error)
 {
     /* By $INSUNITS: none, inches, feet, miles, mm, cm, m, km, then yards at 10 and dm at 14. */
-    static const double units_m[] = {0, INCH_M, 12 * INCH_M,        1609.344,  1e-3, 1e-2,
-                                     1, 1e3,    [10] = 36 * INCH_M, [14] = 0.1};
+    static const double units_m[] = {0,    INCH_M, 12 * INCH_M, 1609.344,           1e-3,
+                                     1e-2, 1,      1e3,         [10] = 36 * INCH_M, [14] = 0.1};
     if (qs_bytes_start_with(bytes, "AutoCAD Binary DXF"))
         return qs_fail(error, "it is binary");
     qs_bytes rest = AFTER(bytes, "$INSUNITS");
     take_line(&rest);
     take_line(&rest);
     double code = 0;
-    bool is_listed = qs_span_number(take_line(&rest), &code, NULL) && code >= 0 &&
-                     code < (int)QS_COUNT(units_m);
+    bool is_listed =
+        qs_span_number(take_line(&rest), &code, NULL) && code >= 0 && code < (int)QS_COUNT(units_m);
     stated->has_up = false;
     stated->has_unit = is_listed && units_m[(int)code] > 0;
     stated->unit_m = stated->has_unit ? units_m[(int)code] : 1;

@@ -1,5 +1,5 @@
 /* Finds which triangles meet, also where one's corner lies on another's side (a T-junction). */
-#include "scene/repair/buckets.h"
+#include "scene/buckets.h"
 #include "scene/repair/repair.h"
 
 enum { MAX_SEGMENTS = 4 * QS_MESH_MAX_TRIANGLES };

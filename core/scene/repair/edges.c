@@ -1,7 +1,7 @@
 /* Finds the wedges of space between the faces round each segment, and joins those in line. */
 #include "base/numbers.h"
+#include "scene/buckets.h"
 #include "scene/rays/crossing.h"
-#include "scene/repair/buckets.h"
 #include "scene/repair/sectors.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 /* Gives every triangle a plane. A flat region grows from the largest triangle left, whose normal is
  * the most trustworthy, and then joins an earlier plane if it lies in one. */
-#include "scene/repair/buckets.h"
+#include "scene/buckets.h"
 #include "scene/repair/repair.h"
 
 #include <string.h>

@@ -197,6 +197,7 @@ static bool run_steps(qs_repair *repair)
                                                  qs_repair_triangulate,
                                                  refuse_dense_tangles,
                                                  qs_repair_connect,
+                                                 qs_repair_fit_planes,
                                                  qs_repair_find_planes,
                                                  qs_repair_find_walls,
                                                  qs_repair_find_pieces,
@@ -235,6 +236,7 @@ const qs_geometry *qs_repair_mesh(const qs_mesh *mesh, qs_repair_options options
 
     qs_repair repair = {mesh, options, geometry, task, error};
     bool ok = find_bounds(&repair) && run_steps(&repair);
+    qs_mesh_free(&repair.fitted);
     qs_free(repair.points);
     qs_free(repair.point_of_vertex);
     qs_free(repair.triangles);
@@ -249,4 +251,12 @@ const qs_geometry *qs_repair_mesh(const qs_mesh *mesh, qs_repair_options options
 const qs_geometry *qs_geometry_from_mesh(const qs_mesh *mesh, qs_task *task, qs_error *error)
 {
     return qs_repair_mesh(mesh, (qs_repair_options){MODEL_TOLERANCE}, task, error);
+}
+
+const qs_geometry *qs_geometry_from_scan(const qs_mesh *mesh, double fit_m, qs_fit *fit,
+                                         qs_task *task, qs_error *error)
+{
+    *fit = (qs_fit){0};
+    qs_repair_options options = {MODEL_TOLERANCE, .fit_m = fit_m, .fit = fit};
+    return qs_repair_mesh(mesh, options, task, error);
 }

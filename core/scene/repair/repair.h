@@ -43,6 +43,8 @@ typedef struct {
 typedef struct {
     double tolerance; /* features below this share of the model's size are removed */
     bool is_room;     /* a watertight shell holds air, however thin it is */
+    double fit_m;
+    qs_fit *fit; /* NULL to fit no planes */
 } qs_repair_options;
 
 typedef struct {
@@ -52,6 +54,7 @@ typedef struct {
     qs_task *task;
     qs_error *error;
 
+    qs_mesh fitted; /* takes the place of a scan's mesh */
     qs_vec3 *points;
     int *point_of_vertex;
     qs_triangle *triangles;
@@ -69,6 +72,7 @@ const qs_geometry *qs_repair_mesh(const qs_mesh *mesh, qs_repair_options options
 bool qs_repair_weld(qs_repair *repair);
 bool qs_repair_triangulate(qs_repair *repair);
 bool qs_repair_connect(qs_repair *repair);
+bool qs_repair_fit_planes(qs_repair *repair);
 bool qs_repair_find_planes(qs_repair *repair);
 bool qs_repair_find_walls(qs_repair *repair);
 bool qs_repair_find_pieces(qs_repair *repair);

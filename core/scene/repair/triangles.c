@@ -1,5 +1,5 @@
 /* Faces become triangles, by clipping ears; empty and repeated ones are dropped. */
-#include "scene/repair/buckets.h"
+#include "scene/buckets.h"
 #include "scene/repair/repair.h"
 
 /* Ear clipping is cubic at worst; real faces take a tiny share of this many tests in all. */

@@ -1,5 +1,5 @@
 /* Neighbouring triangles of one plane and one material become a wall, with outlines. */
-#include "scene/repair/buckets.h"
+#include "scene/buckets.h"
 #include "scene/repair/repair.h"
 
 static void swap_ints(int *a, int *b)

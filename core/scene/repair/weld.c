@@ -1,5 +1,5 @@
 /* Vertices within the tolerance of each other become one point. */
-#include "scene/repair/buckets.h"
+#include "scene/buckets.h"
 #include "scene/repair/repair.h"
 
 /* A cell is so much wider than the tolerance that most vertices need look in only one. */

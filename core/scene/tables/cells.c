@@ -62,3 +62,11 @@ bool qs_cell_number(qs_span cell, double *value, bool *is_percent)
     *is_percent = qs_span_is(cell, "%");
     return *is_percent || qs_span_length(cell) == 0;
 }
+
+bool qs_is_whole_number(qs_span cell)
+{
+    for (const char *at = cell.at; at < cell.end; at++)
+        if (*at < '0' || *at > '9')
+            return false;
+    return cell.at < cell.end;
+}

@@ -6,8 +6,6 @@
 #define HIGHEST_HZ 192000.0
 enum { MAX_TITLE_ROWS = 100 };
 
-static const char delimiters[] = "\t;,| ";
-
 static bool is_digit(char c)
 {
     return c >= '0' && c <= '9';
@@ -44,8 +42,9 @@ static bool cell_frequency(qs_span cell, double *hz)
 
 static int find_name_column(const qs_cells *header)
 {
-    static const char *const labels[] = {"material", "materials", "material name", "material_name",
-                                         "name",     "layer",     "surface",       NULL};
+    static const char *const labels[] = {"material",      "materials", "material name",
+                                         "material_name", "name",      "layer",
+                                         "description",   "surface",   NULL};
     for (int label = 0; labels[label]; label++)
         for (int i = 0; i < header->count; i++)
             if (qs_span_is(header->cells[i], labels[label]))
@@ -53,8 +52,27 @@ static int find_name_column(const qs_cells *header)
     return -1;
 }
 
+static bool speaks_of_scattering(qs_span cell)
+{
+    char text[64];
+    qs_span_copy(cell, text, sizeof text);
+    bool is_initial = (text[0] | 32) == 's' && text[1] && strchr(" _(0123456789", text[1]);
+    return is_initial || qs_name_mentions(text, "scat") || qs_name_mentions(text, "streu") ||
+           qs_name_mentions(text, "diffusion");
+}
+
+/* By its own heading, or by one in the row above that spans it. */
+static bool heads_scattering(const qs_cells *row, const qs_cells *above, int column)
+{
+    int start = column;
+    while (start > 0 && qs_span_length(above->cells[start]) == 0)
+        start--;
+    return speaks_of_scattering(row->cells[column]) ||
+           (start > 0 && speaks_of_scattering(above->cells[start]));
+}
+
 /* Sorts the row's frequencies into the layout; returns how many it has, even if they do not fit. */
-static int read_header(const qs_cells *row, qs_table_layout *layout)
+static int read_header(const qs_cells *row, const qs_cells *above, qs_table_layout *layout)
 {
     static const char *const not_columns[] = {"hz", "#", NULL};
     int found = 0, dropped = 0;
@@ -64,15 +82,18 @@ static int read_header(const qs_cells *row, qs_table_layout *layout)
         double hz = 0;
         if (layout->delimiter == ' ' && qs_span_find(row->cells[i], not_columns) >= 0) {
             dropped++;
-        } else if (cell_frequency(row->cells[i], &hz) && found++ < QS_MAX_BANDS) {
+        } else if (cell_frequency(row->cells[i], &hz) && found++ < QS_MAX_VALUE_COLUMNS) {
             int place = layout->count++;
             for (; place > 0 && layout->hz[place - 1] > hz; place--) {
                 layout->hz[place] = layout->hz[place - 1];
                 layout->columns[place] = layout->columns[place - 1];
+                layout->is_scattering[place] = layout->is_scattering[place - 1];
             }
             layout->hz[place] = hz;
             layout->columns[place] = i - dropped;
-            layout->is_percent |= has_percent_sign(row->cells[i]);
+            layout->is_scattering[place] =
+                layout->delimiter != ' ' && heads_scattering(row, above, i);
+            layout->is_percent[layout->is_scattering[place]] |= has_percent_sign(row->cells[i]);
         }
     }
     layout->width -= dropped;
@@ -81,19 +102,30 @@ static int read_header(const qs_cells *row, qs_table_layout *layout)
     /* Percentages end at 100, so a row of them is no header; nor is a title with a year in it. */
     bool is_header =
         found > 0 && layout->hz[layout->count - 1] > 100 && (found > 1 || layout->name_column >= 0);
-    return is_header ? found : 0;
+    bool is_prose = layout->delimiter == ' ' && 3 * found < layout->width;
+    return is_header && !is_prose ? found : 0;
 }
 
 static bool finish_header(qs_table_layout *layout, int found, qs_error *error)
 {
-    if (found > QS_MAX_BANDS)
+    int scattering = 0;
+    for (int i = 0; i < layout->count; i++)
+        scattering += layout->is_scattering[i];
+    layout->has_both = scattering > 0 && scattering < layout->count;
+    layout->is_percent[0] |= !layout->has_both && layout->is_percent[1];
+    int most = QS_MAX(scattering, found - scattering);
+    if (most > QS_MAX_BANDS)
         return qs_fail(error, "line %d: %d frequencies; up to %d are allowed", layout->data.number,
-                       found, QS_MAX_BANDS);
+                       most, QS_MAX_BANDS);
+    double last_hz[2] = {0, 0};
     bool lacks_name_cell = false;
     for (int i = 0; i < layout->count; i++) {
-        if (i > 0 && layout->hz[i] < layout->hz[i - 1] * 1.001)
-            return qs_fail(error, "line %d: %g Hz heads two columns; a table holds one quantity",
+        if (layout->hz[i] < last_hz[layout->is_scattering[i]] * 1.001)
+            return qs_fail(error,
+                           "line %d: %g Hz heads two columns; put the word scattering over those "
+                           "that are not absorption",
                            layout->data.number, layout->hz[i]);
+        last_hz[layout->is_scattering[i]] = layout->hz[i];
         lacks_name_cell |= layout->columns[i] == 0 && layout->count == layout->width;
     }
     for (int i = 0; i < layout->count; i++)
@@ -144,7 +176,7 @@ static bool lay_out_bare_row(const qs_cells *row, const qs_curve *bands, qs_tabl
 static bool find_bare_rows(const char *text, const qs_curve *bands, qs_table_layout *layout,
                            qs_error *error)
 {
-    for (const char *delimiter = delimiters; *delimiter; delimiter++) {
+    for (const char *delimiter = QS_DELIMITERS; *delimiter; delimiter++) {
         qs_cells row;
         qs_lines lines = {text};
         *layout = (qs_table_layout){*delimiter, lines};
@@ -163,12 +195,13 @@ bool qs_table_find_layout(const char *text, const qs_curve *bands, qs_table_layo
                           qs_error *error)
 {
     int most = 0;
-    for (const char *delimiter = delimiters; *delimiter; delimiter++) {
+    for (const char *delimiter = QS_DELIMITERS; *delimiter; delimiter++) {
         qs_lines lines = {text};
-        qs_cells row;
-        while (lines.number < MAX_TITLE_ROWS && qs_next_row(&lines, *delimiter, &row)) {
+        qs_cells row, above = {0};
+        for (; lines.number < MAX_TITLE_ROWS && qs_next_row(&lines, *delimiter, &row);
+             above = row) {
             qs_table_layout candidate = {*delimiter, lines, row, .has_header = true};
-            int found = read_header(&row, &candidate);
+            int found = read_header(&row, &above, &candidate);
             if (found > most) {
                 most = found;
                 *layout = candidate;

@@ -4,7 +4,8 @@
 
 #include "scene/tables/table.h"
 
-enum { QS_MAX_CELLS = 64 };
+#define QS_DELIMITERS "\t;,| "
+enum { QS_MAX_CELLS = 128, QS_MAX_VALUE_COLUMNS = 2 * QS_MAX_BANDS };
 
 typedef struct {
     qs_span cells[QS_MAX_CELLS]; /* trimmed, without quotes; those after `count` are empty */
@@ -18,16 +19,21 @@ bool qs_next_row(qs_lines *lines, char delimiter, qs_cells *row);
 /* A coefficient such as "0,3" or "30 %". */
 bool qs_cell_number(qs_span cell, double *value, bool *is_percent);
 
+bool qs_is_whole_number(qs_span cell);
+
 typedef struct {
     char delimiter;
     qs_lines data; /* at the first row of values */
     qs_cells header;
-    bool has_header, is_percent;
-    int width;       /* cells in a row */
-    int name_column; /* -1 to take the first that holds a word */
+    bool has_header;
+    bool has_both;      /* some columns are labelled as scattering, and some not */
+    bool is_percent[2]; /* the second is for that scattering */
+    int width;          /* cells in a row */
+    int name_column;    /* -1 to take the first that holds a word */
     int count;
-    int columns[QS_MAX_BANDS]; /* by rising frequency */
-    double hz[QS_MAX_BANDS];
+    int columns[QS_MAX_VALUE_COLUMNS]; /* by rising frequency */
+    double hz[QS_MAX_VALUE_COLUMNS];
+    bool is_scattering[QS_MAX_VALUE_COLUMNS];
 } qs_table_layout;
 
 /* Finds the header: the row, under whichever delimiter, that names the most frequencies. A table

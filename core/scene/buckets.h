@@ -3,8 +3,8 @@
  *     for (int i = qs_buckets_first(&table, key); i >= 0; i = table.next[i])
  *
  * meets everything filed under `key`, newest first, among a few strangers. */
-#ifndef QS_SCENE_REPAIR_BUCKETS_H
-#define QS_SCENE_REPAIR_BUCKETS_H
+#ifndef QS_SCENE_BUCKETS_H
+#define QS_SCENE_BUCKETS_H
 
 #include <stdint.h>
 
