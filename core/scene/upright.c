@@ -1,10 +1,12 @@
 /* Floors and ceilings that are named so decide. Otherwise a room is taken to be lower than it is
- * wide, unless it stands on z = 0 as a corridor or a nave would. */
+ * wide, unless it stands on z = 0 as a corridor or a nave would. One that was turned without need
+ * ends at y = 0. */
 #include "scene/upright.h"
 
 #include "base/memory.h"
 
 #define LOW_SHARE 0.85 /* of the extent along z */
+#define NEAR_SHARE 0.05
 #define LEVEL_COSINE 0.9
 
 static bool names_a_level(const char *name)
@@ -33,5 +35,6 @@ bool qs_seems_on_its_side(const qs_geometry *geometry)
         return along_y_m2 > along_z_m2;
     qs_vec3 extent = qs_bounds_extent(geometry->bounds);
     return extent.y < LOW_SHARE * extent.z && extent.y < extent.x &&
-           fabs(geometry->bounds.low.z) > 0.05 * extent.z;
+           (fabs(geometry->bounds.low.z) > NEAR_SHARE * extent.z ||
+            fabs(geometry->bounds.high.y) < NEAR_SHARE * extent.y);
 }

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from harness.run import BUILD
+from harness.run import BUILD, LIBRARY
+from harness.scans import scanned
 from harness.timing import heading, row, target
 
 
@@ -22,16 +23,31 @@ def write_dome(path, rings):
         np.savetxt(file, np.delete(np.concatenate(faces), rings // 2, axis=0), "f %d %d %d")
 
 
-def load(rings):
+def load(name, write):
     with tempfile.TemporaryDirectory() as folder:
-        write_dome(Path(folder) / "dome.obj", rings)
-        words = subprocess.check_output([BUILD / "tests/bench/scene_load", f"{folder}/dome.obj"])
+        write(Path(folder) / "room.obj")
+        words = subprocess.check_output([BUILD / "tests/bench/scene_load", f"{folder}/room.obj"])
     ms, megabytes = map(float, words.split())
-    row(f"a dome of {4 * rings ** 2:,} triangles with a hole", ms, f"ms, {megabytes:.0f} MB")
+    row(name, ms, f"ms, {megabytes:.0f} MB")
     return ms, megabytes
 
 
+def dome(rings):
+    return load(f"a dome of {4 * rings ** 2:,} triangles with a hole",
+                lambda path: write_dome(path, rings))
+
+
+def hall(cuts, noise_mm):
+    text = scanned(LIBRARY / "rooms/hall.obj", cuts, noise_mm / 1000)
+    return load(f"the hall in {48 * cuts ** 2:,} triangles, {noise_mm} mm of noise",
+                lambda path: path.write_text(text))
+
+
 heading("Scene: reading and tidying an OBJ file")
-small, large = load(50), load(158)
+small, large = dome(50), dome(158)
 target("time for ten times the triangles", large[0] / small[0], 15, at_most=True)
 target("memory for ten times the triangles", large[1] / small[1], 12, at_most=True)
+clean, scan, larger = hall(46, 0), hall(46, 3), hall(92, 3)
+target("time of a scan against the clean mesh", scan[0] / clean[0], 3, at_most=True)
+target("memory of a scan against the clean mesh", scan[1] / clean[1], 2, at_most=True)
+target("time for four times the scan", larger[0] / scan[0], 5, at_most=True)

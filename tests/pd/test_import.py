@@ -4,7 +4,6 @@ import json
 import os
 import shutil
 import struct
-import subprocess
 
 import numpy as np
 import pytest
@@ -87,7 +86,7 @@ Connections: {{\nC: "OO",2,0\nC: "OO",1,2\nC: "OO",3,2\n}}
 
 
 def studio_3ds():
-    """In inches, unless its master scale says otherwise: here in feet."""
+    """In feet: the master scale is inches per unit."""
     def chunk(kind, *parts):
         return struct.pack("<HI", kind, 6 + sum(map(len, parts))) + b"".join(parts)
     faces = chunk(0x4120, struct.pack("<H", 12), np.c_[TRIANGLES, [0] * 12].astype("<u2").tobytes(),
@@ -128,15 +127,6 @@ def test_each_format_gives_the_same_upright_room_in_metres(tmp_path, name):
     result = opened(tmp_path, name, MODELS[name], "up y" if name[0] in "yz" else "up z")
     assert result.values("opened")[0] == pytest.approx([6, 120, 0, 0, 0, 8, 5, 3], abs=1e-3)
     assert [row[0] for row in result.values("surface")] == ["Oak"] and not warnings(result)
-
-
-@needs_assimp
-def test_a_binary_fbx_reads_like_the_text(tmp_path):
-    (tmp_path / "text.fbx").write_bytes(MODELS["y.fbx"])
-    subprocess.run(["assimp", "export", "text.fbx", "out.fbx"], cwd=tmp_path, check=True,
-                   capture_output=True, timeout=60)
-    result = opened(tmp_path, "binary.fbx", (tmp_path / "out.fbx").read_bytes())
-    assert result.values("opened")[0] == pytest.approx([6, 120, 0, 0, 0, 8, 5, 3], abs=1e-3)
 
 
 @pytest.mark.parametrize("name, data, cause", [

@@ -156,7 +156,8 @@ def test_a_mesh_without_area_or_no_room_at_all_is_one_error():
 def test_likely_mistakes_get_one_warning_each():
     result = scene(["source 0 0 0, bang", "source 9 1 1, bang, source 10 1 1, bang",
                     "material flor 0.2, bang, bang", "materials oak.csv, bang", "open mm.obj"])
-    outside, name, table, size = warnings(result)
+    outside, name, table, side, size = warnings(result)
+    assert "on its side" in side
     assert "source at 9 1 1 is outside the room" in outside
     assert "no material flor, only walls floor ceiling" in name
     assert "not in the table" in table and "ceiling" in table

@@ -123,8 +123,9 @@ static bool is_worth_fitting(const qs_scan *scan)
     double all_m2 = 0, walls_m2 = 0;
     for (int i = 0; i < scan->repair->triangle_count; i++)
         all_m2 += qs_vec3_length(qs_repair_area_vector(scan->repair, i));
-    for (const qs_patch *patch = scan->patches; patch < scan->patches + scan->patch_count; patch++)
-        walls_m2 += patch->area_m2 > WALL_SHARE * all_m2 ? patch->area_m2 : 0;
+    for (const qs_region *region = scan->regions; region < scan->regions + scan->region_count;
+         region++)
+        walls_m2 += region->area_m2 > WALL_SHARE * all_m2 ? region->area_m2 : 0;
     return walls_m2 > WALLS_SHARE * all_m2 || scan->repair->triangle_count > MANY_TRIANGLES;
 }
 
@@ -132,14 +133,14 @@ static void report(const qs_scan *scan, qs_fit *fit)
 {
     const qs_repair *repair = scan->repair;
     double all_m2 = 0, fitted_m2 = 0;
-    for (int i = 0; i < scan->patch_count; i++)
-        scan->patches[i].count = 0;
+    for (int i = 0; i < scan->region_count; i++)
+        scan->regions[i].count = 0;
     for (int i = 0; i < repair->triangle_count; i++) {
-        int patch = repair->triangles[i].plane;
+        int region = repair->triangles[i].plane;
         double area_m2 = qs_vec3_length(qs_repair_area_vector(repair, i));
         all_m2 += area_m2;
-        fitted_m2 += patch != QS_NO_PATCH ? area_m2 : 0;
-        fit->plane_count += patch != QS_NO_PATCH && scan->patches[patch].count++ == 0;
+        fitted_m2 += region != QS_NO_REGION ? area_m2 : 0;
+        fit->plane_count += region != QS_NO_REGION && scan->regions[region].count++ == 0;
     }
     fit->tolerance_m = scan->tolerance_m;
     fit->triangles_after = repair->triangle_count;
@@ -171,17 +172,17 @@ static bool start_again(qs_repair *repair)
 }
 
 /* Leaves the tolerance at 0 if the model is to stay as it is. */
-static bool find_patches(qs_scan *scan)
+static bool find_regions(qs_scan *scan)
 {
     double fit_m = scan->repair->options.fit_m, size_m = scan->repair->geometry->size_m;
     if (fit_m > 0) {
         scan->tolerance_m = fmin(fit_m, WIDEST_GIVEN_SHARE * size_m);
-        return qs_scan_find_patches(scan, scan->tolerance_m);
+        return qs_scan_find_regions(scan, scan->tolerance_m);
     }
     if (!measure_noise(scan))
         return false;
     scan->tolerance_m = fmin(scan->tolerance_m, WIDEST_SHARE * size_m);
-    if (scan->tolerance_m > 0 && !qs_scan_find_patches(scan, WIDEST_SHARE * size_m))
+    if (scan->tolerance_m > 0 && !qs_scan_find_regions(scan, WIDEST_SHARE * size_m))
         return false;
     scan->tolerance_m *= is_worth_fitting(scan);
     return true;
@@ -195,7 +196,7 @@ bool qs_repair_fit_planes(qs_repair *repair)
     qs_triangle *given =
         qs_duplicate(repair->triangles, repair->triangle_count, sizeof *given, repair->error);
     qs_scan scan = {repair};
-    bool ok = given && wind_alike(&scan) && find_patches(&scan);
+    bool ok = given && wind_alike(&scan) && find_regions(&scan);
     if (ok && scan.tolerance_m > 0) {
         fit->triangles_before = repair->triangle_count;
         ok = qs_scan_simplify(&scan);
@@ -207,6 +208,6 @@ bool qs_repair_fit_planes(qs_repair *repair)
     }
     qs_free(given);
     qs_free(scan.neighbours);
-    qs_free(scan.patches);
+    qs_free(scan.regions);
     return ok;
 }

@@ -1,4 +1,4 @@
-/* Points move to where their patches' planes meet. Then each point that it can goes into a
+/* Points move to where their regions' planes meet. Then each point that it can goes into a
  * neighbour: exactly within a plane, and elsewhere within the tolerance, by the quadrics of Garland
  * and Heckbert, "Surface simplification using quadric error metrics" (1997). */
 #include "base/memory.h"
@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define LEAST_SINE 0.02 /* between planes that are made to meet */
-#define TURN_COSINE 0.5 /* how far a triangle of no patch may turn */
+#define TURN_COSINE 0.5 /* how far a triangle of no region may turn */
 enum { MAX_FAN = 48, MAX_PASSES = 40, GONE = -2 };
 
 /* The summed squares of the distances to `count` planes. */
@@ -88,17 +88,17 @@ static bool find_star(const simplifier *s, int point, star *around)
     return around->count > 0;
 }
 
-/* The largest patch at a point that is smaller than `after`, or the largest of all. */
-static int next_patch(const simplifier *s, int point, int after)
+/* The largest region at a point that is smaller than `after`, or the largest of all. */
+static int next_region(const simplifier *s, int point, int after)
 {
-    const qs_patch *patches = s->scan->patches;
-    int best = QS_NO_PATCH;
+    const qs_region *regions = s->scan->regions;
+    int best = QS_NO_REGION;
     for (int i = s->starts[point]; i < s->starts[point + 1]; i++) {
-        int patch = s->repair->triangles[s->fans[i]].plane;
-        if (patch != QS_NO_PATCH &&
-            (after == QS_NO_PATCH || patches[patch].area_m2 < patches[after].area_m2) &&
-            (best == QS_NO_PATCH || patches[patch].area_m2 > patches[best].area_m2))
-            best = patch;
+        int region = s->repair->triangles[s->fans[i]].plane;
+        if (region != QS_NO_REGION &&
+            (after == QS_NO_REGION || regions[region].area_m2 < regions[after].area_m2) &&
+            (best == QS_NO_REGION || regions[region].area_m2 > regions[best].area_m2))
+            best = region;
     }
     return best;
 }
@@ -111,19 +111,19 @@ static qs_vec3 snapped(const simplifier *s, int point)
     double reach_m = 4 * s->scan->tolerance_m;
     for (int i = s->starts[point]; i < s->starts[point + 1]; i++)
         reach_m = fmax(reach_m, sqrt(qs_vec3_length(qs_repair_area_vector(repair, s->fans[i]))));
-    int count = 0, patch = QS_NO_PATCH;
+    int count = 0, region = QS_NO_REGION;
     for (int tried = 0; count < 3 && tried < MAX_FAN; tried++) {
-        patch = next_patch(s, point, patch);
-        if (patch == QS_NO_PATCH)
+        region = next_region(s, point, region);
+        if (region == QS_NO_REGION)
             break;
-        qs_vec3 way = s->scan->patches[patch].normal;
+        qs_vec3 way = s->scan->regions[region].normal;
         for (int i = 0; i < count; i++)
             way = qs_vec3_step(way, held[i], -qs_vec3_dot(way, held[i]));
         double sine = qs_vec3_length(way);
         if (sine < LEAST_SINE)
             continue;
-        qs_vec3 moved =
-            qs_vec3_step(at, way, -qs_patch_height_m(&s->scan->patches[patch], at) / (sine * sine));
+        qs_vec3 moved = qs_vec3_step(
+            at, way, -qs_region_height_m(&s->scan->regions[region], at) / (sine * sine));
         if (qs_vec3_distance(moved, start) > reach_m)
             continue;
         held[count++] = qs_vec3_scale(way, 1 / sine);
@@ -132,9 +132,9 @@ static qs_vec3 snapped(const simplifier *s, int point)
     return at;
 }
 
-static bool lies_in(const simplifier *s, int patch, qs_vec3 point)
+static bool lies_in(const simplifier *s, int region, qs_vec3 point)
 {
-    return fabs(qs_patch_height_m(&s->scan->patches[patch], point)) <=
+    return fabs(qs_region_height_m(&s->scan->regions[region], point)) <=
            s->repair->geometry->tolerance_m / 2;
 }
 
@@ -149,9 +149,9 @@ static bool snap_points(simplifier *s)
     qs_free(repair->points);
     repair->points = points;
     for (int i = 0; i < 3 * repair->triangle_count; i++) {
-        int *patch = &repair->triangles[i / 3].plane;
-        if (*patch != QS_NO_PATCH && !lies_in(s, *patch, qs_repair_corner(repair, i / 3, i % 3)))
-            *patch = QS_NO_PATCH;
+        int *region = &repair->triangles[i / 3].plane;
+        if (*region != QS_NO_REGION && !lies_in(s, *region, qs_repair_corner(repair, i / 3, i % 3)))
+            *region = QS_NO_REGION;
     }
     return true;
 }
@@ -177,7 +177,7 @@ static void start_quadric(simplifier *s, int point)
     if (!find_star(s, point, &around))
         return;
     for (int i = 0; i < around.count; i++)
-        if (repair->triangles[around.triangles[i]].plane == QS_NO_PATCH)
+        if (repair->triangles[around.triangles[i]].plane == QS_NO_REGION)
             add_plane(s, point, qs_repair_area_vector(repair, around.triangles[i]));
     for (int i = 0; i < around.point_count; i++)
         if (around.is_border[i])
@@ -202,7 +202,7 @@ static bool keeps_shape(const simplifier *s, int index, int from, int to)
 {
     const qs_repair *repair = s->repair;
     const qs_triangle *triangle = &repair->triangles[index];
-    if (triangle->plane != QS_NO_PATCH && !lies_in(s, triangle->plane, repair->points[to]))
+    if (triangle->plane != QS_NO_REGION && !lies_in(s, triangle->plane, repair->points[to]))
         return false;
     qs_vec3 corners[3];
     for (int k = 0; k < 3; k++) {
@@ -216,8 +216,8 @@ static bool keeps_shape(const simplifier *s, int index, int from, int to)
     for (int k = 0; k < 3; k++)
         longest_m = fmax(longest_m, qs_vec3_distance(corners[k], corners[(k + 1) % 3]));
     double sliver_m2 = repair->geometry->tolerance_m * longest_m;
-    if (triangle->plane != QS_NO_PATCH) {
-        qs_vec3 normal = s->scan->patches[triangle->plane].normal;
+    if (triangle->plane != QS_NO_REGION) {
+        qs_vec3 normal = s->scan->regions[triangle->plane].normal;
         return qs_vec3_dot(after, normal) > fmin(sliver_m2, qs_vec3_dot(before, normal));
     }
     double before_m2 = qs_vec3_length(before), after_m2 = qs_vec3_length(after);

@@ -72,14 +72,15 @@ static void read_fbx(qs_bytes bytes, qs_stated *stated)
     stated->unit_m = (unit_cm > 1e-6 && unit_cm < 1e6 ? unit_cm : 1) / 100;
 }
 
-/* The master scale is inches per unit, or 1 from programs that do not care. */
+/* The master scale is inches per unit, or 1 from programs that do not care. Assimp divides by it.
+ */
 static bool read_3ds(qs_bytes bytes, qs_stated *stated, qs_error *error)
 {
     qs_bytes chunk = AFTER(bytes, "\0\001\012\0\0\0");
     double inches = chunk.size >= 4 ? qs_binary_real(chunk.data, 4, false) : 1;
     stated->has_up = false;
     stated->has_unit = inches > 1e-4 && inches < 1e6 && inches != 1;
-    stated->unit_m = stated->has_unit ? inches * INCH_M : 1;
+    stated->unit_m = stated->has_unit ? inches * inches * INCH_M : 1;
     return qs_bytes_start_with(bytes, "MM") ? check_length(bytes, 2, error)
                                             : qs_fail(error, "it does not start as 3DS does");
 }

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "models.h"
 #include "scene/readers/read.h"
+#include "scene/readers/stated.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -225,7 +226,20 @@ TEST(a_failed_allocation_is_an_error)
     qs_mesh_free(&reading.mesh);
 }
 
-RUN_TESTS(cmocka_unit_test(obj_is_read_in_its_many_spellings),
+TEST(a_binary_fbx_states_its_unit_and_up_axis)
+{
+    static const unsigned char data[] =
+        "Kaydara FBX Binary  \0"
+        "S\6\0\0\0UpAxisS\3\0\0\0intS\7\0\0\0IntegerS\0\0\0\0I\2\0\0\0"
+        "S\17\0\0\0UnitScaleFactorS\6\0\0\0doubleS\0\0\0\0S\0\0\0\0D\0\0\0\0\0\0\131\100";
+    qs_stated stated;
+    assert_true(qs_read_stated(QS_FORMAT_FBX, (qs_bytes){data, sizeof data}, &stated, NULL));
+    assert_int_equal(stated.up_axis, 2);
+    assert_near(stated.unit_m, 1, 0);
+}
+
+RUN_TESTS(cmocka_unit_test(a_binary_fbx_states_its_unit_and_up_axis),
+          cmocka_unit_test(obj_is_read_in_its_many_spellings),
           cmocka_unit_test(every_text_format_is_read_in_utf_16_and_32_with_or_without_a_mark),
           cmocka_unit_test(binary_files_are_read_in_either_byte_order_and_never_when_cut),
           cmocka_unit_test(cut_text_is_refused_or_at_least_doubted),
