@@ -220,7 +220,7 @@ static bool line_up(const qs_geometry *geometry, qs_vec3 stage, double spacing_m
     return fits;
 }
 
-static void place_sources(const qs_geometry *geometry, qs_vec3 stage, qs_poses *poses)
+void qs_place_sources(const qs_geometry *geometry, qs_vec3 stage, qs_poses *poses)
 {
     double spacing_m = qs_vec3_distance(stage, poses->receiver.position) /
                        (1 + QS_MIN(poses->source_count, ROW_LENGTH));
@@ -256,7 +256,7 @@ static bool place(const qs_geometry *geometry, bool sources, bool receiver, qs_p
         face(&poses->receiver, swaps ? at_seat : at_stage);
     }
     if (sources)
-        place_sources(geometry, swaps ? at_seat : at_stage, poses);
+        qs_place_sources(geometry, swaps ? at_seat : at_stage, poses);
     return true;
 }
 

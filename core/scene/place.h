@@ -23,7 +23,10 @@ bool qs_is_in_air(const qs_geometry *geometry, qs_vec3 point);
  * stay. It casts a few thousand rays. */
 void qs_place(const qs_geometry *geometry, qs_poses *poses);
 
-/* The same if any of them is outside the air, or in an open scene has no ground beneath it. The
+/* Stands only the sources, round a point, as far apart as there is room for. */
+void qs_place_sources(const qs_geometry *geometry, qs_vec3 stage, qs_poses *poses);
+
+/* qs_place, if any of them is outside the air, or in an open scene has no ground beneath it. The
  * sources or the listener stay if they stand well as they are. Returns whether it moved anything.
  */
 bool qs_place_if_outside(const qs_geometry *geometry, qs_poses *poses);

@@ -116,7 +116,8 @@ def test_a_failed_job_ends_with_an_error_and_done():
 
 def test_cancel_stops_running_and_waiting_jobs():
     result = background("count 1 100000, count 2 0, cancel, count 3 0", dones=2, timeout=50)
-    assert [m[0] for m in result.messages()] == ["cancelled", "done", *["line"] * 3, "done"]
+    heard = [m[0] for m in result.messages()]
+    assert heard == ["cancelled", "done", "line", "line", "done", "line", "done"]
 
 
 def test_sync_first_finishes_what_was_running():
@@ -124,18 +125,18 @@ def test_sync_first_finishes_what_was_running():
     assert [m[0] for m in result.messages()] == ["line", "done", "line", "line", "done"]
 
 
-def test_a_lane_does_not_wait_for_another_and_may_go_unannounced():
+def test_a_lane_does_not_wait_for_another():
     result = background("aside 1 100000, count 2 0", timeout=50)
     assert [m[0] for m in result.messages()] == ["line", "line", "done"]
-    result = background("count 1 300, aside 2 0, aside 0 0", allow_errors=True)
+    result = background("count 1 300, aside 2 0, aside 0 0", dones=3, allow_errors=True)
     heard = [m[0] for m in result.messages() if m[0] != "progress"]
-    assert heard == ["line", "line", "error", "line", "done"]
+    assert heard == ["line", "line", "done", "error", "done", "line", "done"]
 
 
 def test_cancel_stops_every_lane():
-    result = background("aside 1 100000, count 1 100000, cancel, aside 2 0, count 1 200", dones=2)
+    result = background("aside 1 100000, count 1 100000, cancel, aside 2 0, count 1 200", dones=3)
     heard = [m[0] for m in result.messages() if m[0] != "progress"]
-    assert heard == ["cancelled", "done", *["line"] * 3, "done"]
+    assert heard == ["cancelled", "done", "line", "line", "done", "line", "done"]
 
 
 def test_a_batch_pd_waits_without_being_asked():

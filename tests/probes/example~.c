@@ -80,7 +80,7 @@ static bool count_finish(qs_object *object, qs_job *job, qs_error *error)
 static const qs_job_kind count_kind = {sizeof(count_job), .run = count_run, .finish = count_finish};
 
 static const qs_job_kind aside_kind = {sizeof(count_job), .run = count_run, .finish = count_finish,
-                                       .unannounced = true, .lane = 1};
+                                       .lane = 1};
 
 static bool example_count(const qs_call *call)
 {
@@ -109,7 +109,7 @@ static bool example_find(const qs_call *call)
 
 static const qs_command example_commands[] = {
     {"count", "<lines> <sleep ms>", "sleeps on the worker, then sends lines", example_count},
-    {"aside", "<lines> <sleep ms>", "counts in a lane of its own, unannounced", example_count},
+    {"aside", "<lines> <sleep ms>", "counts in a lane of its own", example_count},
     {"find", "<file>", "sends a file's full path", example_find},
     {0}};
 
