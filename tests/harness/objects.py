@@ -23,7 +23,7 @@ class Subject:
 
     @property
     def takes_channels(self):
-        return self.name in ("poisson~", "sphpaths~", "sphmodes~", "sphtail~")
+        return self.name in ("poisson~", "sphpaths~", "sphmodes~", "sphtail~", "sphroom~")
 
     def __str__(self):
         return self.name
@@ -83,10 +83,15 @@ ALL = [
             examples=(*SCENE, *LAYOUTS, "impedance walls 30 2", "shape 0 1 a"),
             affordable={"count": 8}, libraries=("gsl", "lapack")),
     Subject("sphsplit~", 1, 3, "frequency 300", ("clear",)),
+    Subject("sphroom~", 1, 2, "box 4 3 2.5, receiver 3 2 1.2, material all 0.3",
+            (*SCENE, *LAYOUTS, "place", "positions", "move 0 1.5 1 1 90", "walls", "rays 5",
+             "cull 30 20", "cull off", "impedance walls 30 2", "decay 700", "decay off",
+             "layout binaural", "head 30 10 5", "quaternion 1 0 0 1", "preset booth", "clear"),
+            {"order": 3}, ("gsl", "lapack", "embree")),
 ]
 
-# sphearly is left out where there is no Embree.
-BUILT = [s for s in ALL if s.name != "sphearly" or list(LIBRARY.glob("sphearly.*"))]
+# These are left out where there is no Embree.
+BUILT = [s for s in ALL if "embree" not in s.libraries or list(LIBRARY.glob("sphearly.*"))]
 needs_sphearly = pytest.mark.skipif(ALL != BUILT, reason="needs sphearly, and so Embree")
 SIGNAL = [subject for subject in BUILT if subject.outputs]
 EFFECTS = [subject for subject in SIGNAL if subject.inputs]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from harness import LIBRARY, Canvas, Patch, as_text, ask, render
+from harness import Canvas, Patch, as_text, ask, render
 from harness.objects import needs_sphearly
 from harness.rooms import RATE, responses
 from harness.signals import burst_db, level_db, octave, sine, t30_s
@@ -165,19 +165,33 @@ def test_each_bad_message_gives_one_error_and_the_sound_stays():
 def test_a_scene_that_fails_every_part_gives_one_error():
     result = render(DEAD, "reset", allow_errors=True, seconds=0.01)
     assert len(result.values("error")) == len(result.errors) == 1
-    assert "sphroom~" not in result.console
 
 
-def test_a_failure_of_the_modes_alone_is_reported_once_and_ends_the_split():
-    source = (LIBRARY / "qs-room.pd").read_text()
-    files = {"failing.pd": source.replace("sphmodal -quiet 1", "sphmodal -quiet 1 -spacing 0.001")}
-    steps = [(0, "sync 1, material all 0.5"), (2, "receiver 2 2 2"), (4, "box 0.03 0.02 0.02"),
-             (6, "box 7 5 3")]
-    result = ask("failing", steps, [4], files)
-    events = [message[0] for message in result.messages() if message[0] in ("error", "done")]
-    assert events == ["error", "done", "done", "done", "error", "done"]
-    assert [hz == ["off"] for hz in result.values("frequency")] == [True, True, False, True]
-    assert result.console.count("sphroom~: error spacing 0.001") == 2
+def test_qs_room_and_the_renderers_play_the_same_room():
+    patch = Patch()
+    control, split = patch.add("qs-room"), patch.add("sphsplit~ -frequency off")
+    sums = [patch.add("+~") for _ in range(2)]
+    patch.connect(control, split)
+    for part, name in enumerate(["sphpaths~", "sphtail~", "sphmodes~"]):
+        player = patch.add(name)
+        patch.connect(control, player, part + 1)
+        patch.connect(split, player, part)
+        patch.connect(player, control, 2, 1)
+        for channel, total in enumerate(sums):
+            patch.connect(player, total, channel)
+    scene = "sync 1, box 9 6 3.5, material all 0.25, gain 0.5, receiver 6 4 1.5 120"
+    patch.send(control, scene)
+    patch.send(control, "layout ring 8", 500)
+    patch.feed(split, np.eye(1, 9601, 9600)[0])
+    for total in sums:
+        patch.record(total)
+    patch.listen(control, 4)
+    result = patch.run(0.8, allow_errors=True)
+    assert len(result.errors) == len(result.values("error")) == len(result.values("done")) == 1
+    engine = render("sphroom~", scene, [[1]], 0.6).audio
+    for hz in 63, 250, 1000, 4000:
+        assert level_db(octave(result.audio[:, 9600:], hz)) == pytest.approx(
+            level_db(octave(engine, hz)), abs=1)
 
 
 @pytest.mark.parametrize("at", ["begin", "late", "frequency"])

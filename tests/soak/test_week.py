@@ -23,6 +23,7 @@ LIVES = {
     "sphpaths~": ("glide 500", PATHS.replace("40.7", "41.9"), PATHS),
     "sphmodes~": ("fade 200", MODES.replace("220", "330") + ", partial 0 440 0.01 0 900", MODES),
     "sphtail~": ("t60 900", "t60 1400", "t60 900"),
+    "sphroom~": ("gain 0.5", "receiver 3 2 1.2, head 40", "receiver 2.6 2.2 1.2, head 0"),
     "sphsplit~": ("gain 1", "frequency 100", "frequency 300"),
 }
 
