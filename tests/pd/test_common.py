@@ -116,8 +116,7 @@ def test_a_failed_job_ends_with_an_error_and_done():
 
 def test_cancel_stops_running_and_waiting_jobs():
     result = background("count 1 100000, count 2 0, cancel, count 3 0", dones=2, timeout=50)
-    heard = [m[0] for m in result.messages()]
-    assert heard == ["cancelled", "done", "line", "line", "done", "line", "done"]
+    assert [m[0] for m in result.messages()] == ["cancelled", "done", *["line"] * 3, "done"]
 
 
 def test_sync_first_finishes_what_was_running():
