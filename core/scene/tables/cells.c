@@ -70,3 +70,9 @@ bool qs_is_whole_number(qs_span cell)
             return false;
     return cell.at < cell.end;
 }
+
+bool qs_cell_is_blank(qs_span cell)
+{
+    static const char *const words[] = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", NULL};
+    return qs_span_find(cell, words) >= 0;
+}

@@ -106,6 +106,34 @@ static int read_header(const qs_cells *row, const qs_cells *above, qs_table_layo
     return is_header && !is_prose ? found : 0;
 }
 
+static bool has_only_frequencies(const qs_table_layout *layout)
+{
+    bool is_so = true;
+    for (int i = 0; i < layout->count; i++)
+        is_so &= layout->columns[i] < layout->count;
+    for (int i = layout->count; layout->delimiter != ' ' && i < layout->width; i++)
+        is_so &= qs_span_length(layout->header.cells[i]) == 0;
+    return is_so && (layout->delimiter != ' ' || layout->count == layout->width);
+}
+
+/* Whether the first row has values alone. */
+static bool lacks_names(const qs_table_layout *layout)
+{
+    qs_lines lines = layout->data;
+    for (qs_cells row; qs_next_row(&lines, layout->delimiter, &row);) {
+        int numbers = 0;
+        double value;
+        bool is_percent;
+        for (int i = 0; i < row.count; i++)
+            numbers += qs_cell_number(row.cells[i], &value, &is_percent);
+        if (numbers > 0)
+            return qs_span_length(row.cells[layout->count]) == 0 &&
+                   (qs_cell_is_blank(row.cells[0]) ||
+                    qs_cell_number(row.cells[0], &value, &is_percent));
+    }
+    return false;
+}
+
 static bool finish_header(qs_table_layout *layout, int found, qs_error *error)
 {
     int scattering = 0;
@@ -128,6 +156,8 @@ static bool finish_header(qs_table_layout *layout, int found, qs_error *error)
         last_hz[layout->is_scattering[i]] = layout->hz[i];
         lacks_name_cell |= layout->columns[i] == 0 && layout->count == layout->width;
     }
+    layout->is_nameless = has_only_frequencies(layout) && lacks_names(layout);
+    lacks_name_cell &= !layout->is_nameless;
     for (int i = 0; i < layout->count; i++)
         layout->columns[i] += lacks_name_cell;
     layout->width += lacks_name_cell;

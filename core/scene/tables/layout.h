@@ -19,6 +19,9 @@ bool qs_next_row(qs_lines *lines, char delimiter, qs_cells *row);
 /* A coefficient such as "0,3" or "30 %". */
 bool qs_cell_number(qs_span cell, double *value, bool *is_percent);
 
+/* Empty, or a word such as "n/a". */
+bool qs_cell_is_blank(qs_span cell);
+
 bool qs_is_whole_number(qs_span cell);
 
 typedef struct {
@@ -28,6 +31,7 @@ typedef struct {
     bool has_header;
     bool has_both;      /* some columns are labelled as scattering, and some not */
     bool is_percent[2]; /* the second is for that scattering */
+    bool is_nameless;   /* the rows are one material's absorption and scattering */
     int width;          /* cells in a row */
     int name_column;    /* -1 to take the first that holds a word */
     int count;

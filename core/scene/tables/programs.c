@@ -1,85 +1,8 @@
-/* The material files of the BRAS database, of ODEON and of CATT-Acoustic. */
+/* The material files of ODEON and of CATT-Acoustic. */
 #include "scene/tables/layout.h"
 #include "scene/tables/rows.h"
 
 enum { ODEON_BANDS = 8, ODEON_TITLE_LINES = 100, CATT_LEAST_BANDS = 6, CATT_BANDS = 8 };
-
-static qs_span nothing(const char *text)
-{
-    return (qs_span){text, text};
-}
-
-/* How many cells a row has, if they are all numbers and fit in a curve; else 0. */
-static int read_numbers(const qs_cells *row, double *values)
-{
-    int count = row->count;
-    while (count > 0 && qs_span_length(row->cells[count - 1]) == 0)
-        count--;
-    for (int i = 0; i < count; i++)
-        if (count > QS_MAX_BANDS || !qs_span_number(row->cells[i], &values[i], NULL))
-            return 0;
-    return count;
-}
-
-/* -1 at the end of the text. */
-static int next_numbers(qs_lines *lines, char delimiter, double *values)
-{
-    for (qs_cells row; qs_next_row(lines, delimiter, &row);)
-        for (int i = 0; i < row.count; i++)
-            if (qs_span_length(row.cells[i]) > 0)
-                return read_numbers(&row, values);
-    return -1;
-}
-
-static bool are_frequencies(const double *hz, int count)
-{
-    bool rises = count > 1 && hz[0] >= 1 && hz[count - 1] > 100 && hz[count - 1] <= 192000;
-    for (int i = 1; rises && i < count; i++)
-        rises = hz[i] > hz[i - 1] * 1.001;
-    return rises;
-}
-
-/* mat_floor.csv is the material floor, and mat_floor too. */
-static bool add_bras_rows(qs_table_reading *reading, const qs_curve *first, const qs_curve *second)
-{
-    const char *file = reading->table->file_name, *dot = strrchr(file, '.');
-    qs_span stem = {file, dot && dot > file ? dot : file + strlen(file)};
-    bool has_prefix = qs_span_length(stem) > 4 && qs_span_is((qs_span){file, file + 4}, "mat_");
-    for (int skip = 0; skip <= 4 * has_prefix; skip += 4) {
-        qs_row_begin(reading, 2, (qs_span){file + skip, stem.end}, nothing(file));
-        reading->row.absorption = *first;
-        reading->row.scattering = *second;
-        if (!second->count && reading->table->quantity == QS_SCATTERING)
-            reading->row.scattering = *first;
-        if (!qs_row_end(reading))
-            return false;
-    }
-    return true;
-}
-
-/* A row of frequencies, one of absorption and perhaps one of scattering, without any name. */
-bool qs_read_bras(qs_table_reading *reading, const char *text)
-{
-    for (const char *delimiter = QS_DELIMITERS; *delimiter; delimiter++) {
-        qs_lines lines = {text};
-        qs_curve first = {0};
-        first.count = next_numbers(&lines, *delimiter, first.hz);
-        if (!are_frequencies(first.hz, first.count) ||
-            next_numbers(&lines, *delimiter, first.values) != first.count)
-            continue;
-        qs_curve second = first;
-        double more[QS_MAX_BANDS];
-        int count = next_numbers(&lines, *delimiter, second.values);
-        if (count >= 0 && (count != first.count || next_numbers(&lines, *delimiter, more) >= 0))
-            return qs_fail(reading->error,
-                           "line %d: a table without names has a row of frequencies, one of "
-                           "absorption and one of scattering, each with %d numbers",
-                           lines.number, first.count);
-        second.count = count > 0 ? count : 0;
-        return add_bras_rows(reading, &first, &second);
-    }
-    return true;
-}
 
 /* Octaves from `lowest_hz`. False if a word is no number, or there are too many. */
 static bool read_octaves(qs_span words, double lowest_hz, double scale, qs_curve *curve)
@@ -233,7 +156,7 @@ bool qs_read_catt(qs_table_reading *reading, const char *text)
         catt_line split = split_catt_line(line);
         if (!split.has_keyword && (qs_span_length(split.rest) == 0 || *split.rest.at != '<'))
             continue;
-        qs_row_begin(reading, lines.number, split.name, nothing(text));
+        qs_row_begin(reading, lines.number, split.name, (qs_span){text, text});
         read_catt_row(reading, split);
         if (reading->row.fault[0] && lines.ends_unbroken)
             return qs_fail(reading->error, "line %d: the file is cut off", lines.number);

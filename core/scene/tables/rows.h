@@ -27,7 +27,6 @@ bool qs_row_end(qs_table_reading *reading);
 bool qs_read_sheet(qs_table_reading *reading, const char *text);
 
 /* Each of these adds no row if the text is not of its kind. */
-bool qs_read_bras(qs_table_reading *reading, const char *text);
 bool qs_read_odeon(qs_table_reading *reading, const char *text);
 bool qs_read_catt(qs_table_reading *reading, const char *text);
 

@@ -11,12 +11,6 @@ typedef struct {
     int votes;            /* for that */
 } sheet_reader;
 
-static bool is_blank(qs_span cell)
-{
-    static const char *const words[] = {"", "-", "--", "na", "n/a", "#n/a", "nan", "null", NULL};
-    return qs_span_find(cell, words) >= 0;
-}
-
 /* Where spaces delimit, cells beyond the header's number are further words of the name. */
 static void join_name(const qs_table_layout *layout, qs_cells *row)
 {
@@ -64,7 +58,7 @@ static bool holds_no_values(const qs_table_layout *layout, const qs_cells *row)
         double value = 0;
         bool is_rule =
             qs_span_length(cell) > 0 && strspn(cell.at, "-:=") >= (size_t)qs_span_length(cell);
-        has_content |= !is_blank(cell) && !is_rule && qs_span_find(cell, units) < 0;
+        has_content |= !qs_cell_is_blank(cell) && !is_rule && qs_span_find(cell, units) < 0;
         has_number |= qs_take_number(&cell, &value);
         is_header &= value == layout->hz[i] || value * 1000 == layout->hz[i];
     }
@@ -98,16 +92,16 @@ static bool check_shape(const qs_table_layout *layout, const qs_cells *row, qs_e
     return true;
 }
 
-static bool read_values(sheet_reader *r, const qs_cells *row, qs_error *error)
+static bool read_values(sheet_reader *r, const qs_cells *row, bool is_scattering, qs_error *error)
 {
     const qs_table_layout *layout = &r->layout;
     qs_table_row *entry = &r->reading->row;
-    bool is_all_scattering = !layout->has_both && r->reading->table->quantity == QS_SCATTERING;
+    bool is_all_scattering = !layout->has_both && is_scattering;
     for (int i = 0; i < layout->count; i++) {
         qs_span cell = row->cells[layout->columns[i]];
         double value = 0;
         bool is_percent = false;
-        if (is_blank(cell))
+        if (qs_cell_is_blank(cell))
             continue;
         if (!qs_cell_number(cell, &value, &is_percent))
             return qs_fail(error, "'%.*s' is not a number", QS_QUOTE(cell));
@@ -158,7 +152,7 @@ static bool read_row(sheet_reader *r, qs_cells *row)
     bool is_whole = check_shape(layout, row, &error);
     if (!is_whole && row->ends_unbroken)
         return qs_fail(reading->error, "%s", error.text);
-    if (!is_whole || !read_values(r, row, &error))
+    if (!is_whole || !read_values(r, row, reading->table->quantity == QS_SCATTERING, &error))
         qs_row_fail(&reading->row, error.text);
     else if (reading->table->row_count < QS_MAX_MATERIALS)
         note_unread_columns(r, row);
@@ -167,8 +161,44 @@ static bool read_row(sheet_reader *r, qs_cells *row)
     return qs_row_end(reading);
 }
 
+/* As the BRAS database has them. mat_floor.csv is the material floor, and mat_floor too. */
+static bool read_nameless(sheet_reader *r)
+{
+    qs_table_reading *reading = r->reading;
+    const char *file = reading->table->file_name, *dot = strrchr(file, '.');
+    qs_span stem = {file, dot && dot > file ? dot : file + strlen(file)};
+    qs_lines lines = r->layout.data;
+    qs_row_begin(reading, lines.number + 1, stem, (qs_span){file, file});
+    int count = 0;
+    for (qs_cells row; qs_next_row(&lines, r->layout.delimiter, &row);) {
+        if (holds_no_values(&r->layout, &row))
+            continue;
+        if (count == (r->layout.has_both ? 1 : 2))
+            return qs_fail(reading->error,
+                           "line %d: a table without names is one material, with a row of "
+                           "absorption and one of scattering",
+                           row.line);
+        if (!check_shape(&r->layout, &row, reading->error) ||
+            !read_values(r, &row, count++ > 0, reading->error))
+            return qs_fail(reading->error, "line %d: %s", row.line, reading->error->text);
+    }
+    if (!reading->row.scattering.count && reading->table->quantity == QS_SCATTERING)
+        reading->row.scattering = reading->row.absorption;
+    qs_table_row whole = reading->row;
+    if (!qs_row_end(reading))
+        return false;
+    if (qs_span_length(stem) <= 4 || !qs_span_is((qs_span){file, file + 4}, "mat_"))
+        return true;
+    qs_row_begin(reading, whole.line, (qs_span){file + 4, stem.end}, (qs_span){file, file});
+    reading->row.absorption = whole.absorption;
+    reading->row.scattering = whole.scattering;
+    return qs_row_end(reading);
+}
+
 static bool read_rows(sheet_reader *r)
 {
+    if (r->layout.is_nameless)
+        return read_nameless(r);
     qs_error *error = r->reading->error;
     qs_lines lines = r->layout.data;
     for (qs_cells row; qs_next_row(&lines, r->layout.delimiter, &row);)

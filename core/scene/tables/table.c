@@ -65,7 +65,10 @@ static bool settle_rows(qs_table_reading *reading)
     if (first_odd && 2 * odd_count > table->row_count)
         return qs_fail(reading->error, "line %d: %s", first_odd->line, first_odd->fault);
     if (good_count == 0)
-        return qs_fail(reading->error, "it has absorption only; read it with materials");
+        return qs_fail(reading->error, "%s",
+                       table->quantity == QS_SCATTERING
+                           ? "it has absorption only; read it with materials"
+                           : "it has no values");
     if (first_odd)
         qs_error_set(&skipped, "%d of %d rows left out, the first at line %d: %s", odd_count,
                      table->row_count, first_odd->line, first_odd->fault);
@@ -77,8 +80,8 @@ static bool settle_rows(qs_table_reading *reading)
 
 static bool read_text(qs_table *table, const char *text, qs_error *error)
 {
-    static bool (*const readers[])(qs_table_reading *, const char *) = {
-        qs_read_bras, qs_read_catt, qs_read_odeon, qs_read_sheet};
+    static bool (*const readers[])(qs_table_reading *, const char *) = {qs_read_catt, qs_read_odeon,
+                                                                        qs_read_sheet};
     qs_table_reading reading = {table, .error = error};
     for (size_t i = 0; i < QS_COUNT(readers) && table->row_count == 0; i++)
         if (!readers[i](&reading, text))

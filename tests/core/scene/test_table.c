@@ -132,6 +132,7 @@ TEST(absorption_and_scattering_come_together_in_many_layouts)
     static const char *const layouts[] = {
         "125, 250\n0.1, 0.2\n0.3, 0.4\n",
         "name,125,250,scattering 125 Hz,scattering 250 Hz\nfloor,0.1,0.2,0.3,0.4\n",
+        "Measured in 2019\n\n125 Hz;250 Hz;500 Hz;\n0,1;0,2;n/a\n0,3;0,4;0,5\n",
         "name;s125 (%);a125;s250 (%);a250\nfloor;30;0,1;40;0,2\n",
         ",Absorption,,Scattering,\nname,125,250,125,250\nfloor,0.1,0.2,0.3,0.4\n",
         "floor = <10 20 30 40 50 60> L <30 40 1 1 1 1>\n",
