@@ -1,4 +1,5 @@
 """Writes each fuzz target's starting inputs: seeds.py <folder>."""
+import random
 import struct
 import sys
 from pathlib import Path
@@ -62,8 +63,14 @@ def converted_seeds():
             + struct.pack("<d", 1)]
 
 
+def scan_seeds():
+    return [bytes([noise]) + random.Random(noise).randbytes(size)
+            for noise in (20, 60, 250) for size in range(400, 440)]
+
+
 for target, seeds in (("obj", obj_seeds), ("stl", stl_seeds), ("ply", ply_seeds),
-                      ("table", table_seeds), ("converted", converted_seeds)):
+                      ("table", table_seeds), ("converted", converted_seeds),
+                      ("scan", scan_seeds)):
     folder = Path(sys.argv[1]) / f"{target}-corpus"
     folder.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(seeds()):

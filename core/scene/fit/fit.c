@@ -123,9 +123,8 @@ static bool is_worth_fitting(const qs_scan *scan)
     double all_m2 = 0, walls_m2 = 0;
     for (int i = 0; i < scan->repair->triangle_count; i++)
         all_m2 += qs_vec3_length(qs_repair_area_vector(scan->repair, i));
-    for (const qs_region *region = scan->regions; region < scan->regions + scan->region_count;
-         region++)
-        walls_m2 += region->area_m2 > WALL_SHARE * all_m2 ? region->area_m2 : 0;
+    for (int i = 0; i < scan->region_count; i++)
+        walls_m2 += scan->regions[i].area_m2 > WALL_SHARE * all_m2 ? scan->regions[i].area_m2 : 0;
     return walls_m2 > WALLS_SHARE * all_m2 || scan->repair->triangle_count > MANY_TRIANGLES;
 }
 

@@ -136,8 +136,8 @@ TEST(absorption_and_scattering_come_together_in_many_layouts)
         "name;s125 (%);a125;s250 (%);a250\nfloor;30;0,1;40;0,2\n",
         ",Absorption,,Scattering,\nname,125,250,125,250\nfloor,0.1,0.2,0.3,0.4\n",
         "floor = <10 20 30 40 50 60> L <30 40 1 1 1 1>\n",
-        ";ABS floor <1 1 1 1 1 1>\nGLOBAL h = 3\nABS oak<10 20 3 4 5 6 : 7 8>\tL<30 40 1 1 1 1>"
-        "{1 2 3}; <old>\nABS floor = oak\nCORNERS\n1 0 0 h\n",
+        (";ABS floor <1 1 1 1 1 1>\nGLOBAL h = 3\nABS oak<10 20 3 4 5 6 : 7 8>\tL<30 40 1 1 1 1>"
+         "{1 2 3}; <old>\nABS floor = oak\nCORNERS\n1 0 0 h\n"),
         "ABS1 floor <0,1 0,2 0 0 0 0> L <0.3 0.4 0 0 0 0>\n"};
     for (size_t i = 0; i < QS_COUNT(layouts); i++) {
         if (!load_table(layouts[i]))
