@@ -113,8 +113,15 @@ void qs_comb_cascade_clear(qs_comb_cascade *cascade)
 static qs_comb design(const qs_draw *draw, const qs_reflection *reflection, double gain_scale,
                       qs_topology topology, int slot)
 {
-    return qs_comb_design(reflection->delay_ms * draw->rate_hz / 1000,
-                          reflection->gain * gain_scale, topology == QS_TOPOLOGY_CASCADE, slot);
+    qs_comb comb =
+        qs_comb_design(reflection->delay_ms * draw->rate_hz / 1000, reflection->gain * gain_scale,
+                       topology == QS_TOPOLOGY_CASCADE, slot);
+    if (!qs_comb_is_short(&comb))
+        comb.lowpasses = (uint8_t)qs_loss_lowpasses(draw->loss, reflection->delay_ms);
+    if (comb.lowpasses)
+        comb.pole =
+            (float)qs_loss_pole(draw->loss, reflection->delay_ms / comb.lowpasses, draw->rate_hz);
+    return comb;
 }
 
 size_t qs_comb_cascade_pages_for(const qs_draw *draw)

@@ -46,7 +46,8 @@ qs_comb qs_comb_design(double delay_samples, double gain, bool feedback, int slo
 bool qs_comb_same_design(const qs_comb *a, const qs_comb *b)
 {
     return a->ring_chunks == b->ring_chunks && a->skip == b->skip && a->far_gain == b->far_gain &&
-           a->near_gain == b->near_gain && a->feedback == b->feedback;
+           a->near_gain == b->near_gain && a->pole == b->pole && a->lowpasses == b->lowpasses &&
+           a->feedback == b->feedback;
 }
 
 void qs_comb_start(qs_comb *comb, qs_pages *spare)

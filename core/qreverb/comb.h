@@ -13,6 +13,7 @@
 #define QS_QREVERB_COMB_H
 
 #include "base/numbers.h"
+#include "qreverb/loss.h"
 
 #include <limits.h>
 #include <stdbool.h>
@@ -49,11 +50,13 @@ typedef struct {
     qs_pages ahead; /* its other pages, in the order they will be read */
     /* Linear interpolation: the weights of head[skip + i] and head[skip + i + 1] for frame i. */
     float far_gain, near_gain;
+    float pole,
+        last[QS_MAX_LOWPASSES]; /* of the lowpasses that a chunk passes once it is written */
     int ring_chunks;
     int age;         /* in chunks, once the plain chunks have passed; whole laps may be dropped */
     int closing_age; /* the age from which it takes no input, or QS_COMB_OPEN */
     uint16_t slot;   /* which reflection of the draw it stands for */
-    uint8_t skip;
+    uint8_t skip, lowpasses;
     bool feedback; /* false: a tap, which stores the cascade's input instead */
     bool fading_in;
 

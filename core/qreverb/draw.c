@@ -3,6 +3,8 @@
 #include "base/numbers.h"
 
 #define MAX_GAIN 0.95
+#define DELAYS_PER_T30 8
+#define SHORTEST_T30_MS 200
 
 static qs_state_chances draw_chances(qs_random *stream)
 {
@@ -33,6 +35,9 @@ void qs_draw_start(qs_draw *draw, uint32_t seed, int number, qs_side side)
 void qs_draw_reshape(qs_draw *draw, const qs_shape *shape)
 {
     draw->shape = *shape;
+    draw->loss = qs_loss_for(qs_shape_t30_ms(shape), shape->damping);
+    if (shape->decay_ms == QS_DECAY_OFF)
+        draw->loss.overall = 0;
     draw_missing_states(draw);
 }
 
@@ -68,7 +73,7 @@ static qs_reflection reflection(const qs_draw *draw, double delay_ms, double gai
     double steps_per_ms = delay_ms < 1000 ? 1000 : delay_ms < 10000 ? 100 : 10;
     delay_ms = (double)(int64_t)(delay_ms * steps_per_ms + 0.5) / steps_per_ms;
     return (qs_reflection){qs_clamp(delay_ms, 1000 / draw->rate_hz, QS_QREVERB_MAX_DELAY_MS),
-                           QS_MIN(gain, MAX_GAIN), substate};
+                           QS_MIN(gain, MAX_GAIN) * qs_loss_gain(draw->loss, delay_ms), substate};
 }
 
 int qs_draw_reflections(const qs_draw *draw, int state,
@@ -109,4 +114,11 @@ double qs_expected_delay_ms(const qs_shape *shape)
     double centre_ms = folded_mean(shape->mean_ms, shape->spread_ms) + shape->offset_ms;
     /* Jitter lengthens the mean only where negative delays are cut off. */
     return (centre_ms + folded_mean(centre_ms, shape->jitter_ms)) / 2;
+}
+
+double qs_shape_t30_ms(const qs_shape *shape)
+{
+    return shape->decay_ms != QS_DECAY_OFF
+               ? shape->decay_ms
+               : fmax(DELAYS_PER_T30 * qs_expected_delay_ms(shape), SHORTEST_T30_MS);
 }

@@ -7,6 +7,7 @@
 #define QS_QREVERB_DRAW_H
 
 #include "base/random.h"
+#include "qreverb/loss.h"
 #include "qreverb/settings.h"
 
 /* Six deviations beyond the greatest mean, at the greatest spread. */
@@ -23,6 +24,7 @@ typedef struct {
 
 typedef struct {
     qs_shape shape;
+    qs_loss loss; /* of the combs */
     double rate_hz;
     qs_random first_stream, redraw_stream;
     int drawn;
@@ -46,5 +48,8 @@ int qs_draw_reflections(const qs_draw *draw, int state,
 /* Means over all draws. */
 double qs_expected_reflections(const qs_shape *shape);
 double qs_expected_delay_ms(const qs_shape *shape);
+
+/* `decay`, or if that is off, about what the guide's presets have with such delays. */
+double qs_shape_t30_ms(const qs_shape *shape);
 
 #endif

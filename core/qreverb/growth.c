@@ -39,14 +39,24 @@ static size_t pages_to_add(const qs_qreverb *reverb, qs_side side)
     return wanted > have ? QS_MAX(wanted - have, have / 8) : 0;
 }
 
+static bool needs_sustain(const qs_qreverb *reverb)
+{
+    return reverb->settings.freeze || reverb->settings.decay_ms != QS_DECAY_OFF;
+}
+
 void qs_qreverb_ask(const qs_qreverb *reverb, qs_supply *supply)
 {
     if (!qs_qreverb_check_memory(&reverb->settings, reverb->rate_hz, NULL))
         return;
     for (qs_side side = 0; side < QS_SIDES; side++) {
         size_t pages = pages_to_add(reverb, side);
+        const qs_qreverb_channel *channel = &reverb->channels[side];
         if (pages)
-            qs_comb_cascade_ask(&reverb->channels[side].cascade, pages, supply);
+            qs_comb_cascade_ask(&channel->cascade, pages, supply);
+        if (reverb->settings.diffusion > 0)
+            qs_diffuser_ask(&channel->diffuser, supply);
+        if (needs_sustain(reverb))
+            qs_sustain_ask(&channel->sustain, supply);
     }
 }
 
@@ -54,11 +64,17 @@ bool qs_qreverb_reserve(qs_qreverb *reverb, qs_supply *supply, qs_error *error)
 {
     if (!qs_qreverb_check_memory(&reverb->settings, reverb->rate_hz, error))
         return false;
+    reverb->steering_is_due = true;
     for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_qreverb_channel *channel = &reverb->channels[side];
         size_t pages = pages_to_add(reverb, side);
-        if (pages && !qs_comb_cascade_grow(&reverb->channels[side].cascade, pages, supply, error))
+        bool adds_sustain = needs_sustain(reverb) && !qs_sustain_has_memory(&channel->sustain);
+        if ((pages && !qs_comb_cascade_grow(&channel->cascade, pages, supply, error)) ||
+            (adds_sustain && !qs_sustain_reserve(&channel->sustain, supply, error)) ||
+            (reverb->settings.diffusion > 0 &&
+             !qs_diffuser_reserve(&channel->diffuser, supply, error)))
             return false;
-        if (pages && reverb->untouched)
+        if ((pages || adds_sustain) && reverb->untouched)
             qs_qreverb_empty(reverb);
     }
     return true;

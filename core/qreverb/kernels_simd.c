@@ -1,7 +1,7 @@
 #include "qreverb/kernels.h"
 
 #include "base/numbers.h"
-#include "base/vector.h"
+#include "qreverb/lowpass.h"
 
 enum { LANES = QS_FLOAT_LANES, VECTORS = QS_CHUNK / LANES, CACHE_LINE_FLOATS = 16 };
 
@@ -108,6 +108,12 @@ static void run_long(const qs_comb *comb, const qs_comb_pass *pass)
     }
 }
 
+QS_INLINE void damp(qs_comb *comb, float *chunk)
+{
+    for (int i = 0; i < comb->lowpasses; i++)
+        comb->last[i] = qs_lowpass_chunk(chunk, chunk, comb->pole, comb->last[i]);
+}
+
 QS_INLINE void step_plainly(qs_comb *comb)
 {
     if (comb->plain_chunks) {
@@ -136,6 +142,8 @@ QS_INLINE void run_plain(qs_comb *comb, const qs_comb_pass *pass)
     const float *source = comb->feedback ? signal : pass->input;
     for (int i = 0; comb->writes && i < QS_CHUNK; i += LANES)
         qs_vf_store(head + i, qs_vf_load(source + i));
+    if (comb->writes)
+        damp(comb, head);
     step_plainly(comb);
 }
 
@@ -168,6 +176,7 @@ __attribute__((noinline)) static qs_comb *run_steady(qs_comb *comb, const qs_com
         }
         for (int v = 0; v < VECTORS; v++)
             qs_vf_store(head + v * LANES, signal[v]);
+        damp(comb, head);
     } while (++comb < end && is_steady_feedback(comb));
     for (int v = 0; v < VECTORS; v++)
         qs_vf_store(pass->signal + v * LANES, signal[v]);
@@ -189,6 +198,8 @@ void QS_SIMD(qs_combs_run)(qs_comb *combs, int count, const qs_comb_pass *pass)
         }
         if (comb->head)
             (qs_comb_is_short(comb) ? run_short : run_long)(comb, pass);
+        if (ends_chunk && comb->head)
+            damp(comb, comb->head);
         if (ends_chunk)
             qs_comb_advance(comb, pass->spare);
     }

@@ -21,6 +21,7 @@
 typedef struct {
     double immediate, collapsed, superposed, greatest_group;
     double squares, fourth_powers, cluster_products;
+    double surviving; /* the mean share of an echo's power that `decay` leaves */
 } gain_sums;
 
 static gain_sums sum_gains(const qs_draw *draw)
@@ -33,6 +34,8 @@ static gain_sums sum_gains(const qs_draw *draw)
         double cluster = 0;
         for (int i = 0; i < count; i++) {
             double gain = reflections[i].gain;
+            double left = qs_loss_gain(draw->loss, reflections[i].delay_ms);
+            sums.surviving += left * left / (count * draw->shape.states);
             if (reflections[i].delay_ms <= immediate_ms) {
                 sums.immediate += gain;
                 continue;
@@ -107,6 +110,16 @@ static double taps_power(log_response response, const gain_sums *sums)
            sums->immediate * sums->immediate;
 }
 
+/* Without loss, the combs would spread their power over about twice their mean delay, and the
+ * sustain would go on at that rate for ever. */
+static double sustained_share(const qs_draw *draw, const gain_sums *sums)
+{
+    if (draw->loss.overall == 0)
+        return 0;
+    double lasting = 1 / (2 * draw->loss.overall);
+    return lasting / (lasting + 2 * fmax(qs_expected_delay_ms(&draw->shape), 1) * sums->surviving);
+}
+
 qs_level qs_level_of(const qs_draw *draw, qs_topology topology)
 {
     static const double octaves_hz[] = {63, 125, 250, 500, 1000, 2000};
@@ -118,5 +131,7 @@ qs_level qs_level_of(const qs_draw *draw, qs_topology topology)
         log_response response = response_at(&sums, &draw->shape, octaves_hz[i]);
         power += cascade ? cascade_power(response, &sums, scale) : taps_power(response, &sums);
     }
-    return (qs_level){scale, fmax(sqrt(fmax(power, 0) / (double)octaves), MIN_WET_GAIN)};
+    double gain = fmax(sqrt(fmax(power, 0) / (double)octaves), MIN_WET_GAIN);
+    double sustained = fmin(sustained_share(draw, &sums), 0.999);
+    return (qs_level){scale, gain / sqrt(1 - sustained), sustained};
 }

@@ -18,6 +18,8 @@ typedef struct {
     /* RMS gain of the restrained reflections for sound with the spectrum of speech or music; the
      * input is divided by it. It has a floor, so that vanishing gains fade to silence. */
     double wet_gain;
+    /* Under `decay`, the share of the wet power that is left to sustain.h. */
+    double sustained;
 } qs_level;
 
 qs_level qs_level_of(const qs_draw *draw, qs_topology topology);

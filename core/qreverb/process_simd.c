@@ -1,4 +1,5 @@
-/* The signal's way: gate, high-pass, level, cascade, mix. */
+/* The signal's way: gate, high-pass, cross, diffuser, level, cascade and sustain, wet stage, mix.
+ */
 #include "qreverb/state.h"
 
 #include "base/denormal.h"
@@ -9,7 +10,12 @@
 /* 180 dB above full scale. Raw output may legitimately reach about 130 dB. */
 #define OVERFLOW_LEVEL 1e9F
 
-/* Gains for each frame of a span. */
+/* One channel: the input, what enters and leaves the cascade, and the reverberation alone. */
+typedef struct {
+    _Alignas(32) float gated[QS_CHUNK], feed[QS_CHUNK], whole[QS_CHUNK], wet[QS_CHUNK];
+} span_signals;
+
+/* Gains for each frame of a span. NULL stands for gains at rest: the same samples, for less. */
 typedef struct {
     float wet[QS_CHUNK], dry[QS_CHUNK], raw[QS_CHUNK], input[QS_CHUNK], output[QS_CHUNK];
 } span_gains;
@@ -44,12 +50,67 @@ static float peak_of(const float *samples, int count)
     return peak;
 }
 
-static void remove_subsonics(const qs_qreverb *reverb, qs_qreverb_channel *channel, float *feed,
-                             qs_frame_span span)
+static void take_input(const qs_qreverb *reverb, qs_qreverb_channel *channel,
+                       const span_gains *gains, const float *input, span_signals *signals,
+                       qs_frame_span span)
 {
+    for (int i = span.from; i < span.to; i++)
+        signals->feed[i] = signals->gated[i] = (gains ? gains->input[i] : 1) * input[i - span.from];
     for (int pole = 0; pole < QS_INPUT_POLES; pole++)
-        channel->cascade.run_blocker(&channel->input_poles[pole], reverb->input_leak, 1, NULL, feed,
-                                     span);
+        channel->cascade.run_blocker(&channel->input_poles[pole], reverb->input_leak, 1, NULL,
+                                     signals->feed, span);
+}
+
+static void cross(qs_qreverb *reverb, float *left, float *right, int frames)
+{
+    if (reverb->own.target == 1 && !qs_ramp_moving(&reverb->own) && !qs_ramp_moving(&reverb->other))
+        return;
+    float own[QS_CHUNK], other[QS_CHUNK];
+    qs_ramp_fill(&reverb->own, own, frames);
+    qs_ramp_fill(&reverb->other, other, frames);
+    for (int i = 0; i < frames; i++) {
+        float old_left = left[i];
+        left[i] = own[i] * old_left + other[i] * right[i];
+        right[i] = own[i] * right[i] + other[i] * old_left;
+    }
+}
+
+/* The level is matched before the combs, not after, so that a change of level never touches a tail
+ * that is already ringing. */
+static void match_level(const qs_qreverb *reverb, const qs_qreverb_channel *channel,
+                        const span_gains *gains, span_signals *signals, qs_frame_span span)
+{
+    float before = reverb->fading ? channel->old_wet_gain : channel->wet_gain;
+    float after = channel->wet_gain;
+    for (int i = span.from; !gains && i < span.to; i++)
+        signals->feed[i] *= 1 / after;
+    for (int i = span.from; gains && i < span.to; i++) {
+        float level = 1 / (after + (before - after) * reverb->fade.out[i]);
+        signals->feed[i] =
+            (1 - gains->raw[i]) * level * signals->feed[i] + gains->raw[i] * signals->gated[i];
+    }
+}
+
+static void reflect(const qs_qreverb *reverb, qs_qreverb_channel *channel, const span_gains *gains,
+                    span_signals *signals, qs_frame_span span)
+{
+    qs_sustain *sustain = &channel->sustain;
+    if (channel->diffuser.busy_stages)
+        QS_SIMD(qs_diffuser_run)
+    (&channel->diffuser, signals->feed + span.from, span.to - span.from);
+    if (span.from == 0 && sustain->is_busy)
+        QS_SIMD(qs_sustain_run)(sustain, reverb->fading ? &reverb->fade : NULL);
+    for (int i = span.from; sustain->is_busy && i < span.to; i++)
+        sustain->input[i] = signals->feed[i];
+    match_level(reverb, channel, gains, signals, span);
+    qs_comb_cascade_run(&channel->cascade, signals->feed, signals->whole, span, &reverb->fade,
+                        !reverb->settings.raw);
+    for (int i = span.from; i < span.to; i++)
+        signals->wet[i] = signals->whole[i] - signals->feed[i];
+    for (int i = span.from; sustain->is_busy && i < span.to; i++) {
+        sustain->reflections[i] = signals->wet[i];
+        signals->wet[i] = sustain->direct[i] * signals->wet[i] + sustain->output[i];
+    }
 }
 
 /* Passes a sample unless it, or the cascade's output that it came from, has overflowed. */
@@ -60,28 +121,19 @@ static inline float guard(float sample, float whole, int *overflows)
     return sound ? sample : 0;
 }
 
-/* The level is matched before the combs, not after, so that a change of level never touches a tail
- * that is already ringing. Returns the number of overflows. */
-static int process_moving(const qs_qreverb *reverb, qs_qreverb_channel *channel,
-                          const span_gains *gains, const float *input, float *output,
-                          qs_frame_span span)
+/* Returns the number of overflows. */
+static int mix(const qs_qreverb *reverb, const span_gains *gains, const span_signals *signals,
+               float *output, qs_frame_span span)
 {
-    float gated[QS_CHUNK], feed[QS_CHUNK], whole[QS_CHUNK];
-    for (int i = span.from; i < span.to; i++)
-        feed[i] = gated[i] = gains->input[i] * input[i - span.from];
-    remove_subsonics(reverb, channel, feed, span);
-    float before = reverb->fading ? channel->old_wet_gain : channel->wet_gain;
-    float after = channel->wet_gain;
-    for (int i = span.from; i < span.to; i++) {
-        float level = 1 / (after + (before - after) * reverb->fade.out[i]);
-        feed[i] = (1 - gains->raw[i]) * level * feed[i] + gains->raw[i] * gated[i];
-    }
-    qs_comb_cascade_run(&channel->cascade, feed, whole, span, &reverb->fade, !reverb->settings.raw);
+    float wet = (float)reverb->wet.target, dry = (float)reverb->dry.target;
     int overflows = 0;
-    for (int i = span.from; i < span.to; i++) {
-        float mix = gains->dry[i] * gated[i] + gains->wet[i] * (whole[i] - feed[i]);
-        float sample = gains->output[i] * ((1 - gains->raw[i]) * mix + gains->raw[i] * whole[i]);
-        output[i - span.from] = guard(sample, whole[i], &overflows);
+    for (int i = span.from; !gains && i < span.to; i++)
+        output[i - span.from] =
+            guard(dry * signals->gated[i] + wet * signals->wet[i], signals->whole[i], &overflows);
+    for (int i = span.from; gains && i < span.to; i++) {
+        float sum = gains->dry[i] * signals->gated[i] + gains->wet[i] * signals->wet[i];
+        sum = (1 - gains->raw[i]) * sum + gains->raw[i] * signals->whole[i];
+        output[i - span.from] = guard(gains->output[i] * sum, signals->whole[i], &overflows);
     }
     return overflows;
 }
@@ -94,24 +146,30 @@ static bool is_at_rest(const qs_qreverb *reverb)
              qs_ramp_moving(&reverb->output_gate));
 }
 
-/* The same samples as process_moving, for less. */
-static int process_at_rest(const qs_qreverb *reverb, qs_qreverb_channel *channel,
-                           const float *input, float *output, qs_frame_span span)
+static void process_span(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
+                         float *const outputs[QS_SIDES], int done, qs_frame_span span)
 {
-    float feed[QS_CHUNK], whole[QS_CHUNK];
-    float level = 1 / channel->wet_gain;
-    float wet = (float)reverb->wet.target, dry = (float)reverb->dry.target;
-    memcpy(feed + span.from, input, (size_t)(span.to - span.from) * sizeof *feed);
-    remove_subsonics(reverb, channel, feed, span);
-    for (int i = span.from; i < span.to; i++)
-        feed[i] *= level;
-    qs_comb_cascade_run(&channel->cascade, feed, whole, span, &reverb->fade, true);
-    int overflows = 0;
-    for (int i = span.from; i < span.to; i++) {
-        float mix = dry * input[i - span.from] + wet * (whole[i] - feed[i]);
-        output[i - span.from] = guard(mix, whole[i], &overflows);
+    int frames = span.to - span.from;
+    span_signals signals[QS_SIDES];
+    span_gains moving, *gains = is_at_rest(reverb) ? NULL : &moving;
+    if (gains)
+        fill_gains(reverb, gains, span);
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        float peak = peak_of(inputs[side] + done, frames);
+        reverb->input_peak = QS_MAX(reverb->input_peak, peak);
+        take_input(reverb, &reverb->channels[side], gains, inputs[side] + done, &signals[side],
+                   span);
     }
-    return overflows;
+    cross(reverb, signals[QS_LEFT].feed + span.from, signals[QS_RIGHT].feed + span.from, frames);
+    for (qs_side side = 0; side < QS_SIDES; side++)
+        reflect(reverb, &reverb->channels[side], gains, &signals[side], span);
+    qs_wet_stage_process(
+        &reverb->stage,
+        (float *const[]){signals[QS_LEFT].wet + span.from, signals[QS_RIGHT].wet + span.from},
+        frames);
+    for (qs_side side = 0; side < QS_SIDES; side++)
+        if (mix(reverb, gains, &signals[side], outputs[side] + done, span))
+            reverb->overflowed = true;
 }
 
 void QS_SIMD(qs_qreverb_run)(qs_qreverb *reverb, const float *const inputs[QS_SIDES],
@@ -124,19 +182,7 @@ void QS_SIMD(qs_qreverb_run)(qs_qreverb *reverb, const float *const inputs[QS_SI
         int count = QS_MIN(frames - done, QS_CHUNK - reverb->position);
         qs_frame_span span = {reverb->position, reverb->position + count};
         bool open = qs_ramp_moving(&reverb->input_gate) || !reverb->released;
-        bool at_rest = is_at_rest(reverb);
-        span_gains gains;
-        if (!at_rest)
-            fill_gains(reverb, &gains, span);
-        for (qs_side side = 0; side < QS_SIDES; side++) {
-            qs_qreverb_channel *channel = &reverb->channels[side];
-            const float *input = inputs[side] + done;
-            float *output = outputs[side] + done, peak = peak_of(input, count);
-            reverb->input_peak = QS_MAX(reverb->input_peak, peak);
-            if (at_rest ? process_at_rest(reverb, channel, input, output, span)
-                        : process_moving(reverb, channel, &gains, input, output, span))
-                reverb->overflowed = true;
-        }
+        process_span(reverb, inputs, outputs, done, span);
         reverb->untouched &= !(open && reverb->input_peak > 0);
         reverb->position = span.to % QS_CHUNK;
         done += count;

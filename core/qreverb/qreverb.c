@@ -8,17 +8,13 @@
 
 #define INPUT_POLE_HZ 16.0
 
-static int ramp_frames(const qs_qreverb *reverb)
-{
-    return (int)(QS_RAMP_MS * reverb->rate_hz / 1000);
-}
-
 static void steer_gains(qs_qreverb *reverb)
 {
-    int frames = reverb->untouched ? 0 : ramp_frames(reverb);
+    int frames = reverb->untouched ? 0 : qs_qreverb_ramp_frames(reverb);
     qs_ramp_to(&reverb->wet, reverb->settings.wet, frames);
     qs_ramp_to(&reverb->dry, reverb->settings.dry, frames);
     qs_ramp_to(&reverb->raw, reverb->settings.raw, frames);
+    reverb->steering_is_due = true;
 }
 
 static void request(qs_qreverb *reverb, qs_change change)
@@ -33,8 +29,11 @@ void qs_qreverb_empty(qs_qreverb *reverb)
     for (qs_side side = 0; side < QS_SIDES; side++) {
         qs_qreverb_channel *channel = &reverb->channels[side];
         qs_comb_cascade_clear(&channel->cascade);
+        qs_diffuser_clear(&channel->diffuser);
+        qs_sustain_clear(&channel->sustain);
         memset(channel->input_poles, 0, sizeof channel->input_poles);
     }
+    qs_wet_stage_clear(&reverb->stage);
     reverb->position = reverb->chunks_to_wait = 0;
     reverb->untouched = true;
     reverb->overflowed = reverb->fading = false;
@@ -48,10 +47,12 @@ void qs_qreverb_clear(qs_qreverb *reverb)
     qs_qreverb_resume(reverb);
 }
 
-void qs_qreverb_set_rate(qs_qreverb *reverb, double rate_hz)
+bool qs_qreverb_set_rate(qs_qreverb *reverb, double rate_hz, qs_error *error)
 {
     if (rate_hz == reverb->rate_hz)
-        return;
+        return true;
+    if (!qs_wet_stage_set_rate(&reverb->stage, rate_hz, error))
+        return false;
     reverb->rate_hz = rate_hz;
     reverb->input_leak = qs_blocker_leak(INPUT_POLE_HZ, rate_hz);
     reverb->onsets = qs_onset_finder_start(1000 * QS_CHUNK / rate_hz);
@@ -61,8 +62,11 @@ void qs_qreverb_set_rate(qs_qreverb *reverb, double rate_hz)
         channel->draw.rate_hz = rate_hz;
         channel->old_wet_gain = channel->wet_gain = 1;
         qs_comb_cascade_init(&channel->cascade, rate_hz, reverb->simd);
+        qs_diffuser_init(&channel->diffuser, side, rate_hz);
+        qs_sustain_init(&channel->sustain, side, rate_hz);
     }
     qs_qreverb_empty(reverb);
+    return true;
 }
 
 double qs_qreverb_rate(const qs_qreverb *reverb)
@@ -89,7 +93,9 @@ qs_qreverb *qs_qreverb_new(double rate_hz, qs_simd_level level, qs_error *error)
         return NULL;
     reverb->simd = level;
     reverb->input_gate.target = reverb->output_gate.target = 1;
-    qs_qreverb_set_rate(reverb, rate_hz);
+    reverb->stage.settings = qs_wet_neutral();
+    qs_wet_stage_init(&reverb->stage, QS_SIDES, rate_hz);
+    qs_qreverb_set_rate(reverb, rate_hz, NULL);
     qs_qreverb_select(reverb, 0, 0);
     qs_qreverb_settings defaults = qs_qreverb_defaults();
     adopt(reverb, &defaults);
@@ -105,16 +111,25 @@ qs_qreverb *qs_qreverb_copy(const qs_qreverb *reverb, qs_error *error)
     copy->draw_number = reverb->draw_number;
     for (qs_side side = 0; side < QS_SIDES; side++)
         copy->channels[side].draw = reverb->channels[side].draw;
-    adopt(copy, &reverb->settings);
-    return copy;
+    qs_qreverb_settings settings = reverb->settings;
+    settings.freeze = false;
+    adopt(copy, &settings);
+    if (qs_qreverb_set_wet(copy, &reverb->stage.settings, error))
+        return copy;
+    qs_qreverb_free(copy);
+    return NULL;
 }
 
 void qs_qreverb_free(qs_qreverb *reverb)
 {
     if (!reverb)
         return;
-    for (qs_side side = 0; side < QS_SIDES; side++)
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_diffuser_free(&reverb->channels[side].diffuser);
         qs_comb_cascade_free(&reverb->channels[side].cascade);
+        qs_sustain_free(&reverb->channels[side].sustain);
+    }
+    qs_wet_stage_free(&reverb->stage);
     qs_free(reverb);
 }
 
@@ -129,6 +144,16 @@ bool qs_qreverb_configure(qs_qreverb *reverb, const qs_qreverb_settings *setting
 const qs_qreverb_settings *qs_qreverb_settings_of(const qs_qreverb *reverb)
 {
     return &reverb->settings;
+}
+
+bool qs_qreverb_set_wet(qs_qreverb *reverb, const qs_wet_settings *settings, qs_error *error)
+{
+    qs_wet_settings old = reverb->stage.settings;
+    reverb->stage.settings = *settings;
+    if (qs_wet_stage_update(&reverb->stage, error))
+        return true;
+    reverb->stage.settings = old;
+    return false;
 }
 
 void qs_qreverb_select(qs_qreverb *reverb, uint32_t seed, int draw)
@@ -184,13 +209,13 @@ void qs_qreverb_release(qs_qreverb *reverb)
 {
     if (reverb->released)
         return;
-    int64_t shortest = QS_MAX(ramp_frames(reverb), 1);
+    int64_t shortest = QS_MAX(qs_qreverb_ramp_frames(reverb), 1);
     int64_t tail = llround(reverb->settings.tail_ms * reverb->rate_hz / 1000);
     int64_t fade = llround(reverb->settings.fade_ms * reverb->rate_hz / 1000);
     reverb->released = true;
     reverb->release_frames_left = QS_MAX(tail, shortest);
     reverb->release_fade_frames = QS_MAX(QS_MIN(fade, tail), shortest);
-    qs_ramp_to(&reverb->input_gate, 0, reverb->untouched ? 0 : ramp_frames(reverb));
+    qs_ramp_to(&reverb->input_gate, 0, reverb->untouched ? 0 : qs_qreverb_ramp_frames(reverb));
 }
 
 void qs_qreverb_resume(qs_qreverb *reverb)
@@ -199,7 +224,7 @@ void qs_qreverb_resume(qs_qreverb *reverb)
         return;
     /* From complete silence it opens at once, so that a hit sent with the message is whole. */
     bool silent = reverb->untouched && reverb->input_peak == 0 && reverb->onsets.recent < 1e-5;
-    int frames = silent ? 0 : ramp_frames(reverb);
+    int frames = silent ? 0 : qs_qreverb_ramp_frames(reverb);
     qs_ramp_to(&reverb->output_gate,
                qs_ramp_value(&reverb->output_gate) * qs_qreverb_release_gain(reverb), 0);
     qs_ramp_to(&reverb->output_gate, 1, frames);

@@ -13,6 +13,7 @@
 
 #include "base/simd.h"
 #include "base/supply.h"
+#include "dsp/wet_stage.h"
 #include "qreverb/draw.h"
 
 enum {
@@ -26,18 +27,21 @@ typedef struct qs_qreverb qs_qreverb;
 /* Has the default settings and seed 0, and no memory for delays yet. */
 qs_qreverb *qs_qreverb_new(double rate_hz, qs_simd_level level, qs_error *error);
 
-/* A silent reverb with the same settings and reflections, and no memory for delays yet. */
+/* A silent reverb with the same settings and reflections, not frozen, and with no memory for delays
+ * yet. */
 qs_qreverb *qs_qreverb_copy(const qs_qreverb *reverb, qs_error *error);
 
 void qs_qreverb_free(qs_qreverb *reverb);
 
 /* A new rate gives up the tail and the memory; the same rate changes nothing. */
-void qs_qreverb_set_rate(qs_qreverb *reverb, double rate_hz);
+bool qs_qreverb_set_rate(qs_qreverb *reverb, double rate_hz, qs_error *error);
 double qs_qreverb_rate(const qs_qreverb *reverb);
 
 /* Reshapes the present draw. Refuses settings that need more than QS_QREVERB_MAX_MB. */
 bool qs_qreverb_configure(qs_qreverb *reverb, const qs_qreverb_settings *settings, qs_error *error);
 const qs_qreverb_settings *qs_qreverb_settings_of(const qs_qreverb *reverb);
+
+bool qs_qreverb_set_wet(qs_qreverb *reverb, const qs_wet_settings *settings, qs_error *error);
 
 /* Moves to a numbered draw of a seed, or to the next draw. The old tail rings out. */
 void qs_qreverb_select(qs_qreverb *reverb, uint32_t seed, int draw);

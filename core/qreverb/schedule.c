@@ -39,6 +39,25 @@ static void evolve(qs_qreverb *reverb)
     }
 }
 
+/* What needs no new combs follows the settings at once, or as soon as it has its memory. */
+static void steer(qs_qreverb *reverb)
+{
+    const qs_qreverb_settings *settings = &reverb->settings;
+    int frames = reverb->untouched ? 0 : qs_qreverb_ramp_frames(reverb);
+    bool freeze = settings->freeze && !settings->raw &&
+                  qs_sustain_has_memory(&reverb->channels[QS_RIGHT].sustain);
+    for (qs_side side = 0; side < QS_SIDES; side++) {
+        qs_qreverb_channel *channel = &reverb->channels[side];
+        qs_diffuser_steer(&channel->diffuser, settings, frames);
+        if (qs_sustain_has_memory(&channel->sustain))
+            qs_sustain_steer(&channel->sustain, &channel->draw.shape, freeze, frames);
+    }
+    /* What is the same in both inputs keeps its level. */
+    qs_ramp_to(&reverb->own, !freeze / (1 + settings->cross), frames);
+    qs_ramp_to(&reverb->other, reverb->own.target * settings->cross, frames);
+    reverb->steering_is_due = false;
+}
+
 /* Both channels change together or not at all. */
 static void try_change(qs_qreverb *reverb)
 {
@@ -52,6 +71,7 @@ static void try_change(qs_qreverb *reverb)
     for (qs_side side = 0; side < QS_SIDES; side++) {
         qs_qreverb_channel *channel = &reverb->channels[side];
         levels[side] = qs_level_of(&channel->draw, settings->topology);
+        fits &= levels[side].sustained == 0 || qs_sustain_has_memory(&channel->sustain);
         fits &= qs_comb_cascade_plan(&channel->cascade, &channel->draw,
                                      settings->raw ? 1 : levels[side].restraint, settings->topology,
                                      fade_chunks);
@@ -62,10 +82,13 @@ static void try_change(qs_qreverb *reverb)
     for (qs_side side = 0; side < QS_SIDES; side++) {
         qs_qreverb_channel *channel = &reverb->channels[side];
         qs_comb_cascade_commit(&channel->cascade);
+        qs_sustain_enter(&channel->sustain, &channel->draw, levels[side].sustained,
+                         fade_chunks * QS_CHUNK);
         channel->old_wet_gain = channel->wet_gain;
         channel->wet_gain = (float)levels[side].wet_gain;
     }
     reverb->fading = fade_chunks > 0;
+    reverb->steering_is_due = true;
     qs_ramp_to(&reverb->fade_phase, 0, 0);
     qs_ramp_to(&reverb->fade_phase, 1, fade_chunks * QS_CHUNK);
 }
@@ -111,4 +134,6 @@ void qs_qreverb_begin_chunk(qs_qreverb *reverb)
         try_change(reverb);
     if (reverb->fading)
         continue_fade(reverb);
+    if (reverb->steering_is_due)
+        steer(reverb);
 }

@@ -33,6 +33,13 @@ const qs_param qs_qreverb_params[] = {
     SHAPE_ROWS(LEFT_ROW) /* and for both channels at once: */
     {"topology", QS_CHOICE(qs_qreverb_settings, topology), .choices = topology_names,
      .help = "feedback combs in series, or parallel taps"},
+    {"decay", REAL(decay_ms), .unit = "ms", .min = 200, .max = 600000, .initial = QS_DECAY_OFF,
+     .word = "off", .word_value = QS_DECAY_OFF, .help = "the T30 at 1 kHz, whatever the draw"},
+    {"diffusion", REAL(diffusion), .max = 1, .help = "smears each echo into a wash"},
+    {"damping", REAL(damping), .max = 1, .help = "how much sooner the treble dies"},
+    {"cross", REAL(cross), .max = 1, .help = "how much each input feeds the other channel"},
+    {"freeze", QS_SWITCH(qs_qreverb_settings, freeze),
+     .help = "closes the input and holds the sound"},
     {"wet", REAL(wet), .max = 4, .initial = 0.5, .help = "gain of the reflections"},
     {"dry", REAL(dry), .max = 4, .initial = 1, .help = "gain of the input"},
     {"raw", QS_SWITCH(qs_qreverb_settings, raw), .help = "the script's untouched output"},
@@ -48,15 +55,23 @@ const qs_param qs_qreverb_params[] = {
 
 const qs_param qs_qreverb_right_params[] = {SHAPE_ROWS(RIGHT_ROW){0}};
 
-const char *const qs_qreverb_preset_names[] = {"subtle", "medium", "heavy", "extreme", NULL};
+const char *const qs_qreverb_preset_names[] = {"subtle", "medium",  "heavy", "extreme", "close",
+                                               "lush",   "scatter", "bloom", "cavern",  NULL};
 
+/* The first four are the guide's. */
 static const struct {
     int states, substates;
-    double spread_ms, threshold, amplitude, tail_ms;
-} presets[] = {{20, 3, 250, 0.7, 0.18, 800},
-               {35, 4, 350, 0.65, 0.25, 1000},
-               {45, 5, 420, 0.62, 0.28, 1300},
-               {60, 6, 500, 0.6, 0.3, 1800}};
+    double mean_ms, spread_ms, threshold, amplitude, tail_ms;
+    double decay_ms, diffusion, damping, cross;
+} presets[] = {{20, 3, 180, 250, 0.7, 0.18, 800, QS_DECAY_OFF},
+               {35, 4, 180, 350, 0.65, 0.25, 1000, QS_DECAY_OFF},
+               {45, 5, 180, 420, 0.62, 0.28, 1300, QS_DECAY_OFF},
+               {60, 6, 180, 500, 0.6, 0.3, 1800, QS_DECAY_OFF},
+               {10, 2, 10, 40, 0.6, 0.25, 1200, 700, 0.8, 0.4, 0.6},
+               {8, 3, 200, 300, 0.6, 0.25, 3000, 2400, 0.9, 0.5, 0.6},
+               {12, 3, 300, 400, 0.4, 0.4, 4000, 3200, 0.3, 0.7, 0.3},
+               {24, 3, 700, 250, 0.7, 0.25, 2500, QS_DECAY_OFF, 1, 0.3, 0.6},
+               {16, 3, 400, 600, 0.6, 0.3, 14000, 12000, 1, 0.85, 0.8}};
 
 qs_qreverb_settings qs_qreverb_defaults(void)
 {
@@ -73,10 +88,15 @@ void qs_qreverb_apply_preset(qs_qreverb_settings *settings, int preset)
     settings->right = defaults.right;
     settings->left.states = presets[preset].states;
     settings->left.substates = presets[preset].substates;
+    settings->left.mean_ms = presets[preset].mean_ms;
     settings->left.spread_ms = presets[preset].spread_ms;
     settings->left.threshold = presets[preset].threshold;
     settings->left.amplitude = presets[preset].amplitude;
     settings->tail_ms = presets[preset].tail_ms;
+    settings->decay_ms = presets[preset].decay_ms;
+    settings->diffusion = presets[preset].diffusion;
+    settings->damping = presets[preset].damping;
+    settings->cross = presets[preset].cross;
 }
 
 /* `right_at_medium` is the script's constant, which goes with `left_at_medium`. */
@@ -88,6 +108,8 @@ static double follow(double override, double left, double left_at_medium, double
 qs_shape qs_qreverb_shape(const qs_qreverb_settings *settings, qs_side side)
 {
     qs_shape left = settings->left, right = settings->right;
+    left.decay_ms = settings->raw ? QS_DECAY_OFF : settings->decay_ms;
+    left.damping = settings->raw ? 0 : settings->damping;
     left.collapsed_factor = 0.8;
     left.superposed_factor = 0.5;
     if (side == QS_LEFT)
@@ -103,6 +125,8 @@ qs_shape qs_qreverb_shape(const qs_qreverb_settings *settings, qs_side side)
         .amplitude = follow(right.amplitude, left.amplitude, 0.25, 0.23),
         .decay_min = follow(right.decay_min, left.decay_min, 0.7, 0.65),
         .decay_range = follow(right.decay_range, left.decay_range, 0.3, 0.35),
+        .decay_ms = left.decay_ms,
+        .damping = left.damping,
         .collapsed_factor = 0.75,
         .superposed_factor = 0.45,
     };

@@ -4,14 +4,18 @@
 
 #include "dsp/ramp.h"
 #include "qreverb/cascade.h"
+#include "qreverb/diffuser.h"
 #include "qreverb/onset.h"
 #include "qreverb/qreverb.h"
+#include "qreverb/sustain.h"
 
 enum { QS_INPUT_POLES = 2 };
 
 typedef struct {
     qs_draw draw;
+    qs_diffuser diffuser;
     qs_comb_cascade cascade;
+    qs_sustain sustain;
     qs_blocker input_poles[QS_INPUT_POLES];
     float old_wet_gain, wet_gain; /* before and after the running crossfade */
     double states_due;            /* evolve's debt, in states */
@@ -30,6 +34,7 @@ QS_SIMD_DECLARE(qs_qreverb_runner, qs_qreverb_run);
 struct qs_qreverb {
     qs_qreverb_channel channels[QS_SIDES];
     qs_qreverb_settings settings;
+    qs_wet_stage stage;
     double rate_hz, trigger_level;
     qs_simd_level simd;
     uint32_t seed;
@@ -46,11 +51,19 @@ struct qs_qreverb {
     qs_crossfade fade;
 
     qs_ramp wet, dry, raw, input_gate, output_gate;
+    qs_ramp own,
+        other; /* the gains from the inputs to a channel: `cross`, and closed by `freeze` */
     int64_t release_frames_left, release_fade_frames;
 
-    bool untouched; /* no sound has entered since it was last emptied */
+    bool untouched;       /* no sound has entered since it was last emptied */
+    bool steering_is_due; /* of the diffusers and sustains */
     bool fading, released, overflowed;
 };
+
+static inline int qs_qreverb_ramp_frames(const qs_qreverb *reverb)
+{
+    return (int)(QS_RAMP_MS * reverb->rate_hz / 1000);
+}
 
 /* Drops the tail, and has the combs rebuilt before the next frame. */
 void qs_qreverb_empty(qs_qreverb *reverb);

@@ -53,7 +53,8 @@ NETWORK = ("samples 37 59 83 101", "delays 3.1 4.7 5.3 7.9", "mix householder", 
 
 ALL = [
     Subject("qreverb~", 2, 2, "seed 7",
-            ("preset subtle", "preset heavy", "right mean 100", "right mean auto", "bang",
+            ("preset subtle", "preset lush", "preset heavy",
+             "right mean 100", "right mean auto", "bang",
              "release", "resume", "clear", "render a b", "taps"),
             {"states": 60, "substates": 6, "tail": 500}, ("gsl",)),
     Subject("qfdn~", 1, 2, "seed 7",

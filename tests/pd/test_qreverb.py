@@ -103,7 +103,7 @@ def test_a_dump_restores_the_settings_and_the_draw():
 
 
 @pytest.mark.parametrize("message, words", [
-    ("preset huge", "subtle, medium, heavy or extreme, not huge"),
+    ("preset huge", "bloom or cavern, not huge"),
     ("right wet 1", "not wet"),
     ("right mean -5", "0 to 2000 ms or auto, not -5"),
     ("substates 16", "up to 1024 MB are allowed"),

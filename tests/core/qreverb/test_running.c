@@ -19,12 +19,14 @@ static void make_noise(double rms)
 }
 
 /* A performance that uses everything that changes with time. */
-static void perform(int block, float result[6][RATE])
+static void perform(int block, bool is_lush, float result[6][RATE])
 {
     qs_qreverb_settings settings = preset_settings(MEDIUM);
     settings.evolve_ms = 700;
     settings.trigger_db = -20;
     settings.left.offset_ms = 0;
+    settings.decay_ms = is_lush ? 900 : QS_DECAY_OFF;
+    settings.diffusion = settings.damping = settings.cross = is_lush;
     qs_qreverb *reverb = rig_new(&settings, RATE, 9);
     make_noise(0.2);
     memset(input + 1000, 0, 3001 * sizeof *input);
@@ -34,6 +36,8 @@ static void perform(int block, float result[6][RATE])
         settings.left.mean_ms -= 20;
         settings.wet = 1 - 0.1 * second;
         settings.raw = second == 1;
+        settings.freeze = is_lush && second == 2;
+        settings.diffusion = is_lush * (second % 3) / 2.0;
         settings.topology = second == 2;
         assert_true(qs_qreverb_configure(reverb, &settings, NULL));
         (second == 3 ? qs_qreverb_release : qs_qreverb_resume)(reverb);
@@ -48,10 +52,10 @@ TEST(any_block_size_gives_the_same_samples_without_allocating)
 {
     static float first[6][RATE], other[6][RATE];
     static const int blocks[] = {1, 7, 100, 256};
-    perform(64, first);
-    assert_between(energy(first[5], RATE) / energy(input, RATE), 1, 2);
-    for (size_t b = 0; b < QS_COUNT(blocks); b++) {
-        perform(blocks[b], other);
+    for (size_t run = 0; run < 2 * QS_COUNT(blocks); run++) {
+        perform(64, run % 2, first);
+        assert_between(energy(first[5], RATE) / energy(input, RATE), 1, 2);
+        perform(blocks[run / 2], run % 2, other);
         for (int second = 0; second < 6; second++)
             for (int i = 0; i < RATE; i++)
                 assert_near(other[second][i], first[second][i], 0);
@@ -100,6 +104,24 @@ TEST(ages_stay_within_a_few_laps)
     assert_between(cascade->count, 20, 60);
     for (int i = 0; i < cascade->count; i++)
         assert_between(cascade->combs[i].age, 1, 2 * cascade->combs[i].ring_chunks);
+    qs_qreverb_free(reverb);
+}
+
+TEST(a_thawed_tail_stops_costing_when_it_has_died)
+{
+    qs_qreverb_settings settings = preset_settings(SUBTLE);
+    settings.diffusion = 1;
+    qs_qreverb *reverb = rig_new(&settings, RATE, 4);
+    const qs_qreverb_channel *channel = &reverb->channels[QS_LEFT];
+    make_noise(0.1);
+    for (int second = 0; second < 12; second++) {
+        rig_play(reverb, input, left, right, RATE, 64);
+        if (second == 1)
+            assert_true(channel->sustain.is_busy && channel->diffuser.busy_stages > 0);
+        settings.freeze = settings.diffusion = second == 0;
+        rig_configure(reverb, &settings);
+    }
+    assert_false(channel->sustain.is_busy || channel->diffuser.busy_stages > 0);
     qs_qreverb_free(reverb);
 }
 
@@ -197,6 +219,7 @@ TEST(a_render_can_be_cancelled)
 RUN_TESTS(cmocka_unit_test(any_block_size_gives_the_same_samples_without_allocating),
           cmocka_unit_test(an_hour_of_evolution_keeps_its_level_and_its_memory),
           cmocka_unit_test(ages_stay_within_a_few_laps),
+          cmocka_unit_test(a_thawed_tail_stops_costing_when_it_has_died),
           cmocka_unit_test(a_tail_ends_in_zeros_and_never_holds_a_denormal),
           cmocka_unit_test(a_raw_cascade_that_overflows_stays_finite_and_recovers),
           cmocka_unit_test(medium_stereo_stays_under_32_mb_whatever_is_drawn),
