@@ -13,6 +13,9 @@ static const double noise_rms = 0.3;
 static const double least_gain = 0.002;
 static const double most_balance = 4;
 
+/* Damping takes some of all music, so a room's gain without it is set 0.7 dB high. */
+static const double room_lift = 1.084;
+
 typedef struct {
     double sum, squares;
 } moments;
@@ -41,7 +44,8 @@ static void shorten(qs_qfdn_tuning *copy, const qs_qfdn_tuning *tuning)
             first++;
         int delay = tuning->taps[cell].delay;
         bool is_short = delay >= SHORTEST_DELAY && delay <= LONGEST_DELAY;
-        qs_qfdn_tuning_place_tap(copy, cell, is_short ? delay : short_delays[first]);
+        qs_qfdn_tap_place(&copy->taps[cell], is_short ? delay : short_delays[first]);
+        copy->max_frames = QS_MIN(copy->max_frames, qs_qfdn_tap_most_frames(&copy->taps[cell]));
     }
 }
 
@@ -93,18 +97,43 @@ static void play_noise(qs_qfdn_calibration *calibration, qs_qfdn_pass *pass, dou
         }
     }
     for (int side = 0; side < 2; side++)
-        gains[side] = fmax(deviation(heard[side], counted) / noise_rms, least_gain * tuning->drive);
+        gains[side] = deviation(heard[side], counted) / noise_rms;
+}
+
+/* A room shares what goes round equally among its lines, so its gains are a geometric series. */
+static void reckon(const qs_qfdn_tuning *tuning, double gains[2])
+{
+    const double *entry = tuning->linear.entry;
+    double returned = 0;
+    double lost = 1e-9;
+    for (int line = 0; line < QS_QFDN_MAX_LINES; line++) {
+        returned += pow(tuning->taps[line].loss * entry[line], 2);
+        lost += 1 - pow(tuning->taps[line].loss, 2);
+    }
+    for (int side = 0; side < 2; side++) {
+        const double *weights = side ? tuning->right : tuning->left;
+        double power = 0;
+        for (int line = 0; line < QS_QFDN_MAX_LINES; line++)
+            power += weights[line] * weights[line] * (entry[line] * entry[line] + returned / lost);
+        gains[side] = tuning->drive * sqrt(power) / room_lift;
+    }
 }
 
 void qs_qfdn_match_level(qs_qfdn_calibration *calibration, qs_qfdn_tuning *tuning,
                          qs_qfdn_pass *pass)
 {
     double gains[2];
-    calibration->tuning = *tuning;
-    if (!calibration->loop.cells)
-        shorten(&calibration->tuning, tuning);
-    qs_qfdn_loop_clear(&calibration->loop);
-    play_noise(calibration, pass, gains);
+    if (tuning->is_room) {
+        reckon(tuning, gains);
+    } else {
+        calibration->tuning = *tuning;
+        if (!calibration->loop.cells)
+            shorten(&calibration->tuning, tuning);
+        qs_qfdn_loop_clear(&calibration->loop);
+        play_noise(calibration, pass, gains);
+    }
+    for (int side = 0; side < 2; side++)
+        gains[side] = fmax(gains[side], (tuning->is_room ? 1e-6 : least_gain) * tuning->drive);
 
     double louder = fmax(gains[0], gains[1]);
     tuning->level = 1 / louder;

@@ -1,5 +1,6 @@
 /* Level matching. How loud a nonlinear network is cannot be read from its settings, so each new
- * tuning first plays a little noise through a copy of the network with very short lines. */
+ * tuning first plays a little noise through a copy of the network with very short lines. A
+ * room's gain is worked out instead. */
 #ifndef QS_QFDN_CALIBRATION_H
 #define QS_QFDN_CALIBRATION_H
 

@@ -44,7 +44,7 @@ static double first_gain(const qs_qfdn_settings *settings, qs_qfdn_join join)
 void qs_qfdn_circuit_build(qs_qfdn_circuit *circuit, const qs_qfdn_settings *settings)
 {
     qs_qfdn_structure structure = settings->structure;
-    bool has_join = structure >= QS_QFDN_MARGINAL && structure != QS_QFDN_CLASSIC;
+    bool has_join = structure >= QS_QFDN_MARGINAL && structure <= QS_QFDN_STATESPACE;
     circuit->structure = structure;
     circuit->join = has_join ? settings->join : QS_QFDN_SUM;
     circuit->qubits = settings->qubits;

@@ -5,7 +5,7 @@
  *
  *     comb, marginal          P(qubit = 0), for each qubit
  *     comb2                   two probabilities, then the cosines and the sines of their phases
- *     amplitude               an amplitude for each basis state
+ *     amplitude, geiger       an amplitude for each basis state
  *     classic                 the lines' real parts, then their imaginary parts
  *     entangled, statespace   the amplitudes of a register, which returns one sample later
  */

@@ -200,6 +200,22 @@ static void step_entangled(const qs_qfdn_circuit *circuit, double u, qs_random *
     qs_qfdn_observe(circuit, probabilities, random);
 }
 
+/* The author's notebook, cell 10: the gate on the input qubit, a Hadamard on the loop's, CNOT from
+ * the loop's to the input's, and a measurement of the loop's. What remains is the input's state,
+ * turned over if the outcome was 1. */
+static void step_geiger(const qs_qfdn_circuit *circuit, double u, qs_random *random,
+                        qs_qfdn_working *working)
+{
+    const double complex input[2] = {root(u), root(1 - u)};
+    double turned = qs_qfdn_power(working->state[0] - working->state[1]) / 2;
+    if (random)
+        turned = qs_random_uniform(random) < turned;
+    qs_qfdn_evolve(circuit, input, working->evolved);
+    for (int i = 0; i < 2; i++)
+        working->probabilities[i] = (1 - turned) * qs_qfdn_power(working->evolved[i]) +
+                                    turned * qs_qfdn_power(working->evolved[1 - i]);
+}
+
 static void step_quantum(const qs_qfdn_circuit *circuit, double u, qs_random *random,
                          qs_qfdn_working *working)
 {
@@ -259,7 +275,8 @@ static double raw_output(const qs_qfdn_circuit *circuit, const double complex *s
         return qs_qfdn_power(state[2]);
     for (int i = 0; i < circuit->state_size; i += 2)
         qubit_is_zero += qs_qfdn_power(state[i]);
-    return circuit->structure <= QS_QFDN_COMB2 ? qubit_is_zero : sqrt(qubit_is_zero);
+    bool is_comb = circuit->structure <= QS_QFDN_COMB2 || circuit->structure == QS_QFDN_GEIGER;
+    return is_comb ? qubit_is_zero : sqrt(qubit_is_zero);
 }
 
 double qs_qfdn_step(const qs_qfdn_circuit *circuit, double *cells, double input, qs_random *random,
@@ -272,6 +289,8 @@ double qs_qfdn_step(const qs_qfdn_circuit *circuit, double *cells, double input,
     } else {
         if (circuit->structure == QS_QFDN_ENTANGLED)
             step_entangled(circuit, u, random, working);
+        else if (circuit->structure == QS_QFDN_GEIGER)
+            step_geiger(circuit, u, random, working);
         else
             step_quantum(circuit, u, random, working);
         encode(circuit, working, cells);

@@ -266,6 +266,23 @@ QS_INLINE void step_comb2(const place *at, qs_vd u)
     }
 }
 
+QS_INLINE void step_geiger(const place *at, qs_vd u)
+{
+    const qs_vd input[2] = {root(u), root(1 - u)};
+    qs_vd state[2];
+    qs_vd probabilities[2];
+    amplitudes_to_state(at, 2, state);
+    if (at->raw)
+        qs_vd_store(at->raw + at->frame, state[0] * state[0]);
+    qs_vd turned = 0.5 * (state[0] - state[1]) * (state[0] - state[1]);
+    for (int lane = 0; at->random && lane < QS_DOUBLE_LANES && at->frame + lane < at->frames;
+         lane++)
+        turned[lane] = qs_random_uniform(at->random) < turned[lane];
+    evolve(&at->circuit->gate, input, 2, probabilities);
+    for (int i = 0; i < 2; i++)
+        store_cell(at, i, root((1 - turned) * probabilities[i] + turned * probabilities[1 - i]));
+}
+
 QS_INLINE void step_classic(const place *at, int size, qs_vd input)
 {
     const double limit = QS_QFDN_CLASSIC_LIMIT;
@@ -293,6 +310,8 @@ QS_INLINE void run(place at, const double *input, qs_qfdn_structure structure, i
             step_classic(&at, 1 << qubits, x);
         else if (structure == QS_QFDN_COMB2)
             step_comb2(&at, (x + 1) * 0.5);
+        else if (structure == QS_QFDN_GEIGER)
+            step_geiger(&at, (x + 1) * 0.5);
         else
             step_real(&at, structure, qubits, (x + 1) * 0.5);
     }
@@ -320,6 +339,8 @@ void QS_SIMD(qs_qfdn_step_chunk)(const qs_qfdn_circuit *circuit, double (*cells)
         run(at, input, QS_QFDN_COMB, 1);
     else if (circuit->structure == QS_QFDN_COMB2)
         run(at, input, QS_QFDN_COMB2, 1);
+    else if (circuit->structure == QS_QFDN_GEIGER)
+        run(at, input, QS_QFDN_GEIGER, 1);
     else if (circuit->structure == QS_QFDN_MARGINAL)
         run_any_size(at, input, QS_QFDN_MARGINAL);
     else if (circuit->structure == QS_QFDN_AMPLITUDE)

@@ -48,8 +48,10 @@ static void steer_gains(qs_qfdn_level *level)
     double restraint = peak > ceiling ? ceiling / peak : 1;
     for (int side = 0; side < 2; side++) {
         level->gains[side] += level->gain_steps[side] * QS_QFDN_TICK;
-        level->gain_steps[side] =
-            (restraint * trims[side] - level->gains[side]) * level->gain_pace / QS_QFDN_TICK;
+        double wanted = level->is_fixed    ? 1
+                        : level->is_frozen ? level->gains[side]
+                                           : restraint * trims[side];
+        level->gain_steps[side] = (wanted - level->gains[side]) * level->gain_pace / QS_QFDN_TICK;
         level->output_peaks[side] *= level->peak_release;
     }
 }
@@ -59,10 +61,11 @@ static void tick(qs_qfdn_level *level)
     double fallen = (level->held + envelope_floor) * level->falls[QS_QFDN_TICK] - envelope_floor;
     level->held = level->held > 0 && fallen > 0 ? fallen : 0;
     level->input_peak = QS_MAX(level->input_peak, level->held);
-    level->trim_tick(&level->trim, level->input_peak);
+    if (!level->is_fixed && !level->is_frozen)
+        level->trim_tick(&level->trim, level->input_peak);
     steer_gains(level);
     level->earlier_peak = level->input_peak;
-    level->input_peak *= level->peak_release;
+    level->input_peak *= level->is_frozen ? 1 : level->peak_release;
     for (int side = 0; level->held == 0 && side < 2; side++)
         if (fabsf(level->blockers[side].offset[0]) < negligible)
             level->blockers[side] = (qs_blocker){0};

@@ -11,7 +11,9 @@ _Static_assert((int)QS_QFDN_TICK == (int)QS_CHUNK, "a tick is a blocker's chunk"
 
 /* Within a tick the envelope is `held` times `falls`, so following it needs no recursion. */
 typedef struct {
-    int phase; /* frames of this tick that are done */
+    int phase;      /* frames of this tick that are done */
+    bool is_fixed;  /* the output has a gain of 1 and no limit */
+    bool is_frozen; /* the gains stay as they are */
     double held;
     double falls[QS_QFDN_TICK + QS_MAX_LANES], rises[QS_QFDN_TICK + QS_MAX_LANES];
     qs_blocker blockers[2];
@@ -34,9 +36,10 @@ double qs_qfdn_level_envelope(const qs_qfdn_level *level);
 /* Ends a chunk. */
 void qs_qfdn_level_advance(qs_qfdn_level *level, int frames);
 
-/* Fills the feed from its number of frames of input, which is clipped to [-1, 1]. The envelope is
- * never below the input, and reaches exactly 0 near -120 dB. */
-typedef void qs_qfdn_follower(qs_qfdn_level *level, const float *input, qs_qfdn_feed *feed);
+/* Fills the feed from its number of frames of input; `side` is read if the feed has one. The
+ * envelope is never below the input, and reaches exactly 0 near -120 dB. */
+typedef void qs_qfdn_follower(qs_qfdn_level *level, const float *input, const float *side,
+                              qs_qfdn_feed *feed);
 QS_SIMD_DECLARE(qs_qfdn_follower, qs_qfdn_follow);
 
 /* Turns the pass's readings into audio. Writes whole vectors. */

@@ -28,17 +28,24 @@ QS_INLINE double largest_lane(qs_vd values)
     return largest;
 }
 
-/* Leaves the clipped input in `relative`, and in `envelope` what each frame needs `held` to be.
+/* Leaves the input in `relative`, and in `envelope` what each frame needs `held` to be.
  * Returns the largest such need. */
-static double measure_input(qs_qfdn_level *level, const float *input, qs_qfdn_feed *feed)
+static double measure_input(qs_qfdn_level *level, const float *input, const float *side,
+                            qs_qfdn_feed *feed)
 {
     int frames = feed->frames;
     const double *rises = level->rises + level->phase;
     qs_vd peak = qs_vd_splat(level->input_peak);
     qs_vd most = qs_vd_splat(0);
     for (int i = 0; i < frames; i += QS_DOUBLE_LANES) {
-        qs_vd x = clip(qs_vd_load_floats(input + i), qs_vd_splat(1));
+        qs_vd x = qs_vd_load_floats(input + i);
         qs_vd size = within(qs_vd_abs(x), i, frames);
+        if (feed->has_side) {
+            qs_vd difference = qs_vd_load_floats(side + i);
+            size += within(qs_vd_abs(difference), i, frames);
+            qs_vd_store(feed->side + i, difference);
+            qs_vd_store_floats(level->trim.side + level->phase + i, difference);
+        }
         qs_vd need = size * qs_vd_load(rises + i);
         qs_vd_store(feed->relative + i, x);
         qs_vd_store_floats(level->trim.input + level->phase + i, x);
@@ -50,13 +57,14 @@ static double measure_input(qs_qfdn_level *level, const float *input, qs_qfdn_fe
     return largest_lane(most);
 }
 
-void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, qs_qfdn_feed *feed)
+void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, const float *side,
+                             qs_qfdn_feed *feed)
 {
     int frames = feed->frames;
     const double *falls = level->falls + level->phase;
     const double *rises = level->rises + level->phase;
     double held = level->held;
-    bool is_rising = measure_input(level, input, feed) > held;
+    bool is_rising = measure_input(level, input, side, feed) > held;
 
     qs_vd helds = qs_vd_splat(held);
     qs_vd over_helds = 1 / (helds + least_envelope);
@@ -71,6 +79,8 @@ void QS_SIMD(qs_qfdn_follow)(qs_qfdn_level *level, const float *input, qs_qfdn_f
         qs_vd_store(feed->envelope + i, helds * qs_vd_load(falls + i));
         qs_vd_store(feed->inverse + i, inverse);
         qs_vd_store(feed->relative + i, qs_vd_load(feed->relative + i) * inverse);
+        if (feed->has_side)
+            qs_vd_store(feed->side + i, qs_vd_load(feed->side + i) * inverse);
     }
     level->held = held;
 }
@@ -88,7 +98,7 @@ QS_INLINE void remove_offset(qs_qfdn_level *level, int side, const double *readi
 QS_INLINE void finish_side(qs_qfdn_level *level, int side, const qs_qfdn_feed *feed, float *output)
 {
     int frames = feed->frames;
-    qs_vd earlier_peak = qs_vd_splat(level->earlier_peak);
+    qs_vd earlier_peak = qs_vd_splat(level->is_fixed ? HUGE_VAL : level->earlier_peak);
     int phase = level->phase;
     double gain = level->gains[side];
     double gain_step = level->gain_steps[side];

@@ -6,6 +6,7 @@
 #define QS_QFDN_LOOP_H
 
 #include "dsp/delay_line.h"
+#include "qfdn/modulation.h"
 #include "qfdn/tuning.h"
 
 /* The input to a pass. Past its frames, the arrays hold finite numbers of no meaning. */
@@ -13,7 +14,10 @@ typedef struct {
     double envelope[QS_QFDN_CHUNK];
     double inverse[QS_QFDN_CHUNK];  /* of the envelope */
     double relative[QS_QFDN_CHUNK]; /* the input over the envelope */
-    int frames;
+    double side[QS_QFDN_CHUNK];     /* half of left minus right, likewise, if `has_side` */
+    const qs_qfdn_turn *turns;      /* of the modulation, or NULL */
+    int frames, phase;              /* the phase is the first frame's place in its tick */
+    bool has_side;
 } qs_qfdn_feed;
 
 typedef struct {
@@ -21,6 +25,7 @@ typedef struct {
         double lines[QS_QFDN_MAX_LINE_CELLS][QS_QFDN_CHUNK];
         double cells[QS_QFDN_MAX_CELLS]; /* of a register, whose passes have one frame */
     } next;
+    double returned[QS_QFDN_MAX_LINES][QS_QFDN_CHUNK]; /* by the lines, in a linear tuning */
     double input[QS_QFDN_CHUNK];
     double left[QS_QFDN_CHUNK], right[QS_QFDN_CHUNK];
 } qs_qfdn_pass;
@@ -49,7 +54,7 @@ void qs_qfdn_loop_clear(qs_qfdn_loop *loop);
 /* Sets the tuning's `rest_after`, by the same arithmetic that its passes use. */
 void qs_qfdn_loop_settle(const qs_qfdn_loop *loop, qs_qfdn_tuning *tuning, qs_qfdn_pass *pass);
 
-/* The feed has at most tuning->max_frames. */
+/* The feed has at most qs_qfdn_tuning_most_frames. The tuning's glides and chance move on. */
 void qs_qfdn_loop_pass(const qs_qfdn_loop *loop, qs_qfdn_tuning *tuning, const qs_qfdn_feed *feed,
                        qs_qfdn_pass *pass);
 

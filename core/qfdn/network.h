@@ -18,7 +18,8 @@ void qs_qfdn_network_free(qs_qfdn_network *network);
 bool qs_qfdn_network_fits(const qs_qfdn_network *network, const qs_qfdn_settings *settings);
 
 /* The settings must fit. They take effect when any running crossfade is over, unless newer ones
- * come first; in an empty network, with the next frame. On failure the old ones stay. */
+ * come first; in an empty network, with the next frame. On failure the old ones stay. The lengths
+ * of a string or a note start to glide at once. */
 bool qs_qfdn_network_retune(qs_qfdn_network *network, const qs_qfdn_settings *settings,
                             qs_supply *supply, qs_error *error);
 
@@ -34,9 +35,10 @@ bool qs_qfdn_network_is_raw(const qs_qfdn_network *network);
 /* Whether the lines hold nothing but rest. A raw network is empty only until its first frame. */
 bool qs_qfdn_network_is_empty(const qs_qfdn_network *network);
 
-/* Each buffer has QS_MAX_LANES to spare, and the input's are finite. Allocates nothing. */
-void qs_qfdn_network_process(qs_qfdn_network *network, const float *input, float *left,
-                             float *right, int frames);
+/* Each buffer has QS_MAX_LANES to spare, and the input's are finite. `side` is half of left
+ * minus right, or NULL. Allocates nothing. */
+void qs_qfdn_network_process(qs_qfdn_network *network, const float *input, const float *side,
+                             float *left, float *right, int frames);
 
 void qs_qfdn_network_state(qs_qfdn_network *network, qs_qfdn_viewpoint viewpoint,
                            qs_qfdn_state *state);

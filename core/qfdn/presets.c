@@ -2,7 +2,8 @@
 
 #include "base/memory.h"
 
-/* Zero stands for a `gain` of 1, automatic `feedback` and `drive`, and a short `ring_ms`. */
+/* Zero stands for a `gain` and `size` of 1, automatic `feedback` and `drive`, a short `ring_ms`,
+ * and no `decay_ms`. */
 typedef struct {
     const char *name;
     qs_qfdn_structure structure;
@@ -16,19 +17,24 @@ typedef struct {
     bool flip;        /* likewise */
     bool measures;    /* likewise */
     int shots;
-    double ring_ms, damping;
+    double ring_ms, decay_ms, size, damping;
 } preset;
 
 // clang-format off
+#define HALL_MS {7.73, 41.91, 19.37, 61.33, 29.17, 11.29, 50.39, 33.71, \
+                 71.13, 23.53, 37.97, 14.87, 45.77, 83.23, 26.31, 56.09}
+#define CATHEDRAL_MS {13.37, 97.13, 43.71, 131.29, 61.57, 21.19, 113.83, 73.43, \
+                      149.77, 52.91, 85.31, 31.63, 103.07, 167.51, 37.27, 122.39}
+
 static const preset presets[] = {
-    {"hall", QS_QFDN_AMPLITUDE, 4, QS_QFDN_SCATTER,
-     .delays_ms = {7.73, 41.91, 19.37, 61.33, 29.17, 11.29, 50.39, 33.71,
-                   71.13, 23.53, 37.97, 14.87, 45.77, 83.23, 26.31, 56.09},
+    {"hall", QS_QFDN_AMPLITUDE, 4, QS_QFDN_SCATTER, .delays_ms = HALL_MS,
      .ring_ms = 2800, .damping = 0.5},
-    {"cathedral", QS_QFDN_AMPLITUDE, 4, QS_QFDN_SCATTER,
-     .delays_ms = {13.37, 97.13, 43.71, 131.29, 61.57, 21.19, 113.83, 73.43,
-                   149.77, 52.91, 85.31, 31.63, 103.07, 167.51, 37.27, 122.39},
+    {"chamber", QS_QFDN_AMPLITUDE, 4, QS_QFDN_SCATTER, .delays_ms = HALL_MS,
+     .size = 0.6, .decay_ms = 1000, .damping = 0.45},
+    {"cathedral", QS_QFDN_AMPLITUDE, 4, QS_QFDN_SCATTER, .delays_ms = CATHEDRAL_MS,
      .ring_ms = 14000, .damping = 0.6},
+    {"endless", QS_QFDN_AMPLITUDE, 4, QS_QFDN_SCATTER, .delays_ms = CATHEDRAL_MS,
+     .size = 1.3, .decay_ms = 45000, .damping = 1},
     {"gong", QS_QFDN_AMPLITUDE, 3, QS_QFDN_SCATTER,
      .delays_ms = {4.547, 7.143, 8.437, 10.967, 13.813, 15.481, 3.227, 18.623},
      .ring_ms = 7000, .damping = 0.05},
@@ -44,6 +50,8 @@ static const preset presets[] = {
      .feedback = 0.7, .measures = true, .ring_ms = 1800, .damping = 1},
     {"mist", QS_QFDN_AMPLITUDE, 2, QS_QFDN_HOUSEHOLDER, .delays_ms = {23.1, 41.3, 67.9, 89.7},
      .feedback = 0.97, .drive = 0.5, .shots = 100000, .ring_ms = 3500, .damping = 0.8},
+    {"geiger", QS_QFDN_GEIGER, 1, QS_QFDN_IDENTITY, .delays_ms = {83, 83},
+     .y_radians = -0.06, .flip = true, .drive = 0.06, .ring_ms = 6000},
 
     {"fig2", QS_QFDN_COMB, 1, QS_QFDN_IDENTITY, .samples = {60}},
     {"fig3", QS_QFDN_COMB, 1, QS_QFDN_HADAMARD, .samples = {60}},
@@ -87,10 +95,15 @@ void qs_qfdn_set_preset(qs_qfdn_settings *settings, int index)
                                    .measure = from->measures ? top : QS_QFDN_OFF,
                                    .shots = from->shots,
                                    .ring_ms = or_else(from->ring_ms, 1500),
+                                   .decay_ms = or_else(from->decay_ms, QS_QFDN_OFF),
+                                   .size = or_else(from->size, 1),
+                                   .note = QS_QFDN_OFF,
+                                   .modulation = QS_QFDN_AUTO,
                                    .damping = from->damping,
                                    .drive = or_else(from->drive, QS_QFDN_AUTO),
                                    .wet = settings->wet,
                                    .dry = settings->dry,
+                                   .freeze = settings->freeze,
                                    .raw = settings->raw,
                                    .seed = settings->seed};
     settings->radians[top][QS_QFDN_Y] = from->y_radians;

@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-static const char *const structure_names[] = {"comb",      "comb2",      "entangled", "marginal",
-                                              "amplitude", "statespace", "classic",   NULL};
+const char *const qs_qfdn_structure_names[] = {
+    "comb", "comb2", "entangled", "marginal", "amplitude", "statespace", "classic", "geiger", NULL};
 static const char *const gate_names[] = {"identity", "hadamard", "householder",
                                          "random",   "scatter",  NULL};
 static const char *const join_names[] = {"sum", "cnot", NULL};
@@ -15,7 +15,7 @@ const char *const qs_qfdn_axis_names[] = {"x", "y", "z", NULL};
 
 /* The initial values are those of the first preset. */
 const qs_param qs_qfdn_params[] = {
-    {"structure", QS_CHOICE(qs_qfdn_settings, structure), .choices = structure_names,
+    {"structure", QS_CHOICE(qs_qfdn_settings, structure), .choices = qs_qfdn_structure_names,
      .initial = QS_QFDN_AMPLITUDE, .help = "the network; sets the paper's qubit count"},
     {"qubits", QS_WHOLE(qs_qfdn_settings, qubits), .min = 1, .max = QS_QFDN_MAX_QUBITS,
      .initial = 4, .help = "qubits in the loop"},
@@ -35,6 +35,14 @@ const qs_param qs_qfdn_params[] = {
      .help = "measurements turned back into a state; 0 is off"},
     {"ring", QS_REAL(qs_qfdn_settings, ring_ms), .unit = "ms", .max = 600000, .initial = 2800,
      .help = "longest the tail takes to fall 60 dB; 0 is for ever"},
+    {"decay", QS_REAL(qs_qfdn_settings, decay_ms), .unit = "ms", .min = 10, .max = 600000,
+     .initial = QS_QFDN_OFF, .word = "off", .word_value = QS_QFDN_OFF,
+     .help = "the T30 at 1 kHz, in place of ring and the loop's own losses"},
+    {"size", QS_REAL(qs_qfdn_settings, size), .min = 0.25, .max = 4, .initial = 1,
+     .help = "factor on every length"},
+    {"modulation", QS_REAL(qs_qfdn_settings, modulation), .max = 1, .initial = QS_QFDN_AUTO,
+     .word = "auto", .word_value = QS_QFDN_AUTO, .help = "how far the resonances wander"},
+    {"freeze", QS_SWITCH(qs_qfdn_settings, freeze), .help = "closes the input and holds the sound"},
     {"damping", QS_REAL(qs_qfdn_settings, damping), .max = 1, .initial = 0.5,
      .help = "loss of treble in each pass"},
     {"drive", QS_REAL(qs_qfdn_settings, drive), .min = 0.001, .max = 1, .initial = QS_QFDN_AUTO,
@@ -49,17 +57,16 @@ const qs_param qs_qfdn_params[] = {
 
 #define is_field(param, field) ((param)->offset == offsetof(qs_qfdn_settings, field))
 
-/* Each repeat of a short list is this much longer, so that added lines add new resonances. */
-static const double repeat_stretch = 1.17;
-
 static int paper_qubits(qs_qfdn_structure structure)
 {
-    return structure == QS_QFDN_COMB || structure == QS_QFDN_COMB2 ? 1 : 2;
+    return structure == QS_QFDN_COMB || structure == QS_QFDN_COMB2 || structure == QS_QFDN_GEIGER
+               ? 1
+               : 2;
 }
 
 static bool has_fixed_qubits(qs_qfdn_structure structure)
 {
-    return structure <= QS_QFDN_ENTANGLED;
+    return structure <= QS_QFDN_ENTANGLED || structure == QS_QFDN_GEIGER;
 }
 
 static bool same_numbers(const double *a, const double *b, int count)
@@ -80,61 +87,11 @@ bool qs_qfdn_same_network(const qs_qfdn_settings *a, const qs_qfdn_settings *b)
         if (a->flip[qubit] != b->flip[qubit] ||
             !same_numbers(a->radians[qubit], b->radians[qubit], QS_QFDN_AXES))
             return false;
-    return a->lengths_in_ms == b->lengths_in_ms && a->length_count == b->length_count &&
+    return a->note == b->note && a->lengths_in_ms == b->lengths_in_ms &&
+           a->length_count == b->length_count &&
            same_numbers(a->lengths, b->lengths, a->length_count) &&
            a->matrix_count == b->matrix_count &&
            same_numbers(a->matrix, b->matrix, a->matrix_count);
-}
-
-bool qs_qfdn_is_reverb(const qs_qfdn_settings *settings)
-{
-    return settings->structure == QS_QFDN_AMPLITUDE && settings->join == QS_QFDN_SUM &&
-           settings->measure == QS_QFDN_OFF && settings->shots == 0 && !settings->raw;
-}
-
-double qs_qfdn_feedback(const qs_qfdn_settings *settings)
-{
-    if (settings->feedback != QS_QFDN_AUTO)
-        return settings->feedback;
-    return qs_qfdn_is_reverb(settings) ? 0.995 : 0.5;
-}
-
-double qs_qfdn_drive(const qs_qfdn_settings *settings)
-{
-    if (settings->drive != QS_QFDN_AUTO && !settings->raw)
-        return settings->drive;
-    return qs_qfdn_is_reverb(settings) ? 0.01 : 1;
-}
-
-int qs_qfdn_gate_size(const qs_qfdn_settings *settings)
-{
-    return settings->structure == QS_QFDN_ENTANGLED ? 2 : 1 << settings->qubits;
-}
-
-int qs_qfdn_line_count(const qs_qfdn_settings *settings)
-{
-    switch (settings->structure) {
-    case QS_QFDN_ENTANGLED:
-        return 0;
-    case QS_QFDN_COMB:
-    case QS_QFDN_MARGINAL:
-        return settings->qubits;
-    default:
-        return 1 << settings->qubits;
-    }
-}
-
-double qs_qfdn_line_samples(const qs_qfdn_settings *settings, int line, double rate_hz)
-{
-    double length = settings->lengths[line % settings->length_count];
-    int repeats = line / settings->length_count;
-    if (settings->length_count > 1 && settings->structure != QS_QFDN_STATESPACE)
-        length *= pow(repeat_stretch, repeats);
-    if (settings->lengths_in_ms)
-        length = fmin(length, QS_QFDN_MAX_DELAY_MS) * rate_hz / 1000;
-    else
-        length = round(length);
-    return qs_clamp(length, 1, QS_QFDN_MAX_SAMPLES);
 }
 
 /* Whether these lengths, repeated over the lines, make a whole number of qubits. */
@@ -159,6 +116,7 @@ static void store_lengths(qs_qfdn_settings *settings, const double *lengths, int
     memcpy(settings->lengths, lengths, (size_t)count * sizeof *lengths);
     settings->length_count = count;
     settings->lengths_in_ms = in_ms;
+    settings->note = QS_QFDN_OFF;
 }
 
 static bool check_length_count(int count, qs_error *error)
@@ -203,6 +161,16 @@ bool qs_qfdn_set_delays(qs_qfdn_settings *settings, const double *delays_ms, int
     return true;
 }
 
+bool qs_qfdn_set_note(qs_qfdn_settings *settings, double note, double glide_ms, qs_error *error)
+{
+    if (settings->structure == QS_QFDN_ENTANGLED || settings->structure == QS_QFDN_STATESPACE)
+        return qs_fail(error, "%s has no line to tune",
+                       qs_qfdn_structure_names[settings->structure]);
+    settings->note = note;
+    settings->glide_ms = glide_ms;
+    return true;
+}
+
 bool qs_qfdn_set_matrix(qs_qfdn_settings *settings, const double *values, int count,
                         qs_error *error)
 {
@@ -221,6 +189,8 @@ static void fit_to_shape(qs_qfdn_settings *settings)
         memset(settings->radians[qubit], 0, sizeof settings->radians[qubit]);
         settings->flip[qubit] = false;
     }
+    if (settings->structure == QS_QFDN_ENTANGLED || settings->structure == QS_QFDN_STATESPACE)
+        settings->note = QS_QFDN_OFF;
     if (settings->measure >= settings->qubits)
         settings->measure = QS_QFDN_OFF;
     if (!qs_qfdn_check_matrix(settings->matrix, settings->matrix_count, qs_qfdn_gate_size(settings),
@@ -236,6 +206,8 @@ bool qs_qfdn_reconcile(qs_qfdn_settings *settings, const qs_param *stored, qs_er
 {
     if (is_field(stored, structure))
         settings->qubits = paper_qubits(settings->structure);
+    if (is_field(stored, size))
+        settings->note = QS_QFDN_OFF;
     if (is_field(stored, gate))
         settings->matrix_count = 0;
     if (is_field(stored, measure) && settings->measure >= settings->qubits)
@@ -244,7 +216,8 @@ bool qs_qfdn_reconcile(qs_qfdn_settings *settings, const qs_param *stored, qs_er
     if (has_fixed_qubits(settings->structure) &&
         settings->qubits != paper_qubits(settings->structure))
         return qs_fail(error, "%d is not allowed; %s always has %d", settings->qubits,
-                       structure_names[settings->structure], paper_qubits(settings->structure));
+                       qs_qfdn_structure_names[settings->structure],
+                       paper_qubits(settings->structure));
     fit_to_shape(settings);
     return true;
 }

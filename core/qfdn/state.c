@@ -50,7 +50,7 @@ void qs_qfdn_describe(const qs_qfdn_circuit *circuit, const double *cells,
                       qs_qfdn_state *state)
 {
     int size = circuit->state_size;
-    bool measures = circuit->structure != QS_QFDN_CLASSIC &&
+    bool measures = circuit->structure != QS_QFDN_CLASSIC && circuit->structure != QS_QFDN_GEIGER &&
                     (circuit->measure != QS_QFDN_OFF || circuit->shots > 0);
     double complex *amplitudes = working->state;
     qs_qfdn_decode(circuit, cells, amplitudes);

@@ -21,7 +21,8 @@ void qs_qfdn_trim_suit(qs_qfdn_trim *trim, const qs_qfdn_settings *settings, dou
     double longest_s = 0;
     for (int line = 0; line < qs_qfdn_line_count(settings); line++)
         longest_s = fmax(longest_s, qs_qfdn_line_samples(settings, line, rate_hz) / rate_hz);
-    double energy_decay_s = qs_clamp(settings->ring_ms / 1000 / (2 * QS_LN_1000), 0.05, 0.5);
+    double fall_ms = settings->decay_ms != QS_QFDN_OFF ? settings->decay_ms : settings->ring_ms;
+    double energy_decay_s = qs_clamp(fall_ms / 1000 / (2 * QS_LN_1000), 0.05, 0.5);
     trim->arrival = 1 - exp(-trim->tick_s / (longest_s + energy_decay_s));
     trim->most_gain = qs_db_to_gain(qs_qfdn_is_reverb(settings) ? most_db_of_reverb : most_db);
     trim->least_gain = 1 / trim->most_gain;

@@ -1,4 +1,4 @@
-/* The slow part of level matching.
+/* The slow part of level matching, for every network but a room.
  *
  * A calibration finds a network's gain for noise. Real sound differs: it may be in tune with a
  * comb, lie where damping acts, or have a crest factor that stirs more or less self-oscillation. So
@@ -16,6 +16,8 @@ enum { QS_QFDN_TICK = QS_QFDN_CHUNK };
 typedef struct {
     /* This tick's sound before any gain, which the caller writes a vector at a time. */
     float input[QS_QFDN_TICK + QS_MAX_LANES], outputs[2][QS_QFDN_TICK + QS_MAX_LANES];
+    float side[QS_QFDN_TICK + QS_MAX_LANES];
+    bool has_side;
     double gains[2];
 
     double in_flight, due,

@@ -49,7 +49,7 @@ QS_INLINE double input_energy(qs_qfdn_trim *trim)
     double energy = loudness_energy(trim->input, (float)trim->input_offset, trim->lags);
     double mean = qs_vf_fold(sums) / QS_QFDN_TICK;
     trim->input_offset += (mean - trim->input_offset) * share(trim, offset_s);
-    return energy;
+    return trim->has_side ? energy + loudness_energy(trim->side, 0, trim->lags) : energy;
 }
 
 /* What is still in flight is taken to come back as the present gain expects. */

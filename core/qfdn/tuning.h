@@ -8,30 +8,25 @@
  *
  * so an empty network stays empty whatever its setting, and nothing outlasts the envelope. Under
  * `raw`, rest is the initial state and all the factors are 1, which leaves the paper's network.
+ * In a linear tuning, step(cells, x) is step(rest, x) + mix (cells - rest); see linear.h.
  */
 #ifndef QS_QFDN_TUNING_H
 #define QS_QFDN_TUNING_H
 
-#include "qfdn/circuit.h"
-
-/* How one line is read. */
-typedef struct {
-    int delay;
-    int spacing;               /* of the filter's three taps; 0 for no filter */
-    double newer, same, older; /* the filter's weights, which sum to 1 */
-    double loss;
-    int left_delay, right_delay;
-} qs_qfdn_tap;
+#include "qfdn/linear.h"
+#include "qfdn/tap.h"
 
 typedef struct {
     qs_qfdn_circuit circuit;
-    bool raw;
+    bool raw, is_room, is_linear, is_frozen;
+    bool has_glided; /* so that its taps need looking at before each pass */
     double drive, level;
     double release; /* the envelope's factor for each frame */
-    int max_frames; /* in one pass */
+    int max_frames; /* in one pass, while no tap glides */
     int heard_cells;
     double left[QS_QFDN_MAX_LINES], right[QS_QFDN_MAX_LINES]; /* repeated along a register */
     qs_qfdn_tap taps[QS_QFDN_MAX_LINE_CELLS];
+    qs_qfdn_linear linear;
     qs_random random;
     double rest[QS_QFDN_MAX_CELLS];
     double rest_after[QS_QFDN_MAX_CELLS]; /* what one silent step makes of `rest` */
@@ -41,8 +36,15 @@ typedef struct {
 void qs_qfdn_tuning_build(qs_qfdn_tuning *tuning, const qs_qfdn_settings *settings, double rate_hz,
                           qs_qfdn_working *working);
 
-/* Moves a cell's taps to a whole number of samples, with no filter. */
-void qs_qfdn_tuning_place_tap(qs_qfdn_tuning *tuning, int cell, int delay);
+/* Closes the input and takes out the losses. The level stays that of the tuning as it was. */
+void qs_qfdn_tuning_freeze(qs_qfdn_tuning *tuning, const qs_qfdn_settings *settings,
+                           qs_qfdn_working *working);
+
+/* The most frames that the next pass may have. */
+int qs_qfdn_tuning_most_frames(const qs_qfdn_tuning *tuning);
+
+/* The length that a cell's tap rests at: whole samples, unless a filter or a note tunes it. */
+double qs_qfdn_tap_samples(const qs_qfdn_settings *settings, int cell, double rate_hz);
 
 static inline int qs_qfdn_fade_frames(double rate_hz)
 {

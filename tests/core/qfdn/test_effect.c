@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-enum { RATE_HZ = 8000, FRAMES = 6000, STRUCTURES = 7 };
+enum { RATE_HZ = 8000, FRAMES = 6000, STRUCTURES = 8 };
 
 typedef struct {
     float left[FRAMES], right[FRAMES];
@@ -27,7 +27,8 @@ static void play(qs_qfdn *qfdn, int from, int to, int block, recording *out)
 {
     long calls = heap_and_lock_calls();
     for (int at = from; at < to; at += block)
-        qs_qfdn_process(qfdn, input + at, out->left + at, out->right + at, QS_MIN(block, to - at));
+        qs_qfdn_process(qfdn, NULL, (const float *[]){input + at, input + at},
+                        (float *[]){out->left + at, out->right + at}, QS_MIN(block, to - at));
     assert_int_equal(heap_and_lock_calls(), calls);
 }
 
@@ -62,7 +63,7 @@ static void render_changes(int seed, bool with_raw, int block, bool looks, recor
         settings.raw = with_raw && step % 8 > 5;
         settings.wet = qs_random_uniform(&random);
         assert_true(qs_qfdn_configure(qfdn, &settings, NULL, NULL));
-        assert_true(step != 9 || qs_qfdn_restart(qfdn, &settings, NULL, NULL));
+        assert_true(step != 9 || qs_qfdn_restart(qfdn, &settings, 100 * (seed % 2), NULL, NULL));
         if (looks)
             assert_between(qs_qfdn_look(qfdn, step % 2)->probabilities[0], 0, 1 + 1e-9);
     }
@@ -192,7 +193,7 @@ static bool attempt(qs_qfdn *qfdn, int which, qs_error *error)
     qs_qfdn_settings settings = preset(which == 0 ? "cathedral" : "fig9");
     if (which < 2)
         return qs_qfdn_configure(qfdn, &settings, NULL, error);
-    return which == 2 ? qs_qfdn_restart(qfdn, qs_qfdn_accepted(qfdn), NULL, error)
+    return which == 2 ? qs_qfdn_restart(qfdn, qs_qfdn_accepted(qfdn), 0, NULL, error)
                       : qs_qfdn_set_rate(qfdn, 96000, error);
 }
 
