@@ -20,6 +20,9 @@ static const double damped_share = 0.025;
  * the root of the pass's other losses; tests/pd/test_qfdn_reverb.py holds the two together. */
 static const double dropped_loss = 0.033;
 
+/* It drops more of what decays quickly, which is as if the damping were this much stronger. */
+static const double room_damping = 1.13;
+
 /* Signs with which the outlets hear the lines: balanced, and unlike each other and a gate's rows.
  */
 static const unsigned left_signs = 0x6CA6;
@@ -58,7 +61,8 @@ static void damp(qs_qfdn_tap *tap, const qs_qfdn_settings *settings, double rate
     if (settings->raw || (settings->damping == 0 && tap->samples == tap->delay))
         return;
     if (!has_decay(settings)) {
-        qs_qfdn_tap_filter(tap, settings->damping / 4, 0);
+        double scale = qs_qfdn_is_room(settings) ? room_damping : 1;
+        qs_qfdn_tap_filter(tap, fmin(scale * settings->damping, 1) / 4, 0);
         return;
     }
     double radians = QS_TWO_PI * 1000 * tap->spacing / rate_hz;

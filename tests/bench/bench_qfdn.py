@@ -2,7 +2,7 @@
 from harness.timing import heading, measure, row, target
 
 MARGINAL = "qfdn~ -structure marginal -gate householder -delays 37.1 53.3"
-PRESETS = "hall cathedral gong pluck echo bounce drone static mist fig9 fig12 fig14".split()
+PRESETS = "hall cathedral gong pluck echo bounce drone static mist geiger fig9 fig12 fig14".split()
 
 
 def noise_only(patch):
@@ -36,7 +36,7 @@ def main():
                for step, name in enumerate(PRESETS[::-1] + PRESETS)]
     sweep = [(1000 + 5 * step, f"rotate 0 y {step / 1000}") for step in range(1000)]
     changing, swept = measure(playing("qfdn~", changes), playing("qfdn~", sweep), idle=noise_only)
-    row("worst block over 24 preset changes (a block lasts 1333)", changing.worst_block_us, "us")
+    row("worst block over 26 preset changes (a block lasts 1333)", changing.worst_block_us, "us")
     row("hall under a sweep of rotate", swept.frame_ns, "ns per frame")
     row("its worst block", swept.worst_block_us, "us")
 

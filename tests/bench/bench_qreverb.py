@@ -1,8 +1,8 @@
-"""qreverb~ beside a vanilla patch of the same combs."""
+"""qreverb~ beside a vanilla patch of the same combs, and beside zita-convolver."""
 import mmap
 from pathlib import Path
 
-from harness import Patch, ask
+from harness import Patch, ask, peers
 from harness.timing import heading, measure, row, target
 
 # A draw of average size: see the figures printed first.
@@ -64,7 +64,17 @@ def main():
         target("resident memory, with a bang every 250 ms",
                resident_mb(banged) - resident_mb(noise), 32, at_most=True, unit="MB")
 
+    lush, = measure(reverb("-preset lush"), **options)
+    row("lush", lush.frame_ns, "ns per frame")
+    for block in 64, 1024:
+        convolver_ns = peers.convolver_ns(inputs=2, outputs=2, seconds=2.4, block=block)
+        row(f"zita-convolver, 2 x 2 of 2.4 s, in blocks of {block}", convolver_ns, "ns per frame")
+        target("lush's speed over it", convolver_ns / lush.frame_ns, 2)
+
     cases = {
+        "diffusion 1": reverb("-diffusion 1"),
+        "damping 0.5": reverb("-damping 0.5"),
+        "decay 3000": reverb("-decay 3000"),
         "evolve 10000": reverb("-evolve 10000"),
         "bang every 250 ms": reverb("", 250, lambda step: "bang"),
         "mean swept every 20 ms": reverb("", 20, lambda step: f"mean {180 - step % 100}"),

@@ -60,6 +60,7 @@ ALL = [
     Subject("qfdn~", 1, 2, "seed 7",
             ("preset fig12", "preset fig9", "preset hall", "preset fig6", "preset bounce",
              "delays 3 5", "delays 900", "samples 2 2 5 7", "structure statespace", "state gate",
+             "preset geiger", "preset pluck", "note 60 100",
              "matrix 0 1 1 0", "rotate 0 y 0.3", "flip 0 1", "state", "clear"),
             {"shots": 64}, ("gsl",)),
     Subject("poisson~", 0, 2, "seed 7, preset dense, fade 10, 1",

@@ -10,11 +10,11 @@ from harness import Patch, render
 from harness.signals import impulse, level_db, noise
 
 RATE = 48000
-QFDN = ("hall cathedral gong pluck echo bounce drone static mist "
+QFDN = ("hall chamber cathedral gong pluck echo bounce drone static mist "
         "fig2 fig3 fig4 fig6 fig9 fig12 fig13 fig14").split()
 QREVERB = "subtle medium heavy extreme close lush scatter bloom cavern".split()
 # These lose the treble, where white noise has its power, and have no gain control to make it up.
-DARK = "hall chamber cathedral scatter bloom cavern".split()
+DARK = "hall chamber cathedral close lush scatter bloom cavern".split()
 VOICE = Path("/usr/share/puredata/doc/sound/voice.wav")
 K_WEIGHTING = [[1.53512486, -2.69169619, 1.19839281, 1, -1.69065929, 0.73248077],
                [1, -2, 1, 1, -1.99004745, 0.99007225]]
