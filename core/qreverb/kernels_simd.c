@@ -1,9 +1,9 @@
 #include "qreverb/kernels.h"
 
 #include "base/numbers.h"
-#include "qreverb/lowpass.h"
+#include "qreverb/chunk.h"
 
-enum { LANES = QS_FLOAT_LANES, VECTORS = QS_CHUNK / LANES, CACHE_LINE_FLOATS = 16 };
+enum { LANES = QS_FLOAT_LANES, VECTORS = QS_CHUNK / LANES };
 
 /* Far enough ahead to hide main memory's latency, near enough to stay in the first cache. */
 enum { COMBS_AHEAD = 24 };
@@ -18,21 +18,14 @@ typedef struct {
     float far_gain, near_gain;
 } weights;
 
-/* Five cache lines cover a chunk at any alignment. */
-QS_INLINE void prefetch_chunk(const float *start)
-{
-    for (int i = 0; i <= QS_CHUNK; i += CACHE_LINE_FLOATS)
-        __builtin_prefetch(start + i);
-}
-
 /* Two hundred streams are more than any hardware prefetcher follows. */
 QS_INLINE void prefetch_comb(const qs_comb *comb)
 {
     if (!comb->head)
         return;
-    prefetch_chunk(comb->head + (comb->reads ? comb->skip : 0));
+    qs_prefetch_chunk(comb->head + (comb->reads ? comb->skip : 0));
     if (!comb->plain_chunks && comb->reads)
-        prefetch_chunk((const float *)qs_comb_next_page(comb)); /* its link and first chunk */
+        qs_prefetch_chunk((const float *)qs_comb_next_page(comb)); /* its link and first chunk */
 }
 
 /* Past the last comb come the first ones, for the next chunk. */
@@ -154,8 +147,8 @@ QS_INLINE bool is_steady_feedback(const qs_comb *comb)
 
 /* Nearly all the time goes here: whole chunks of steady combs, with the signal held in registers.
  * Returns the first comb of another kind. */
-__attribute__((noinline)) static qs_comb *run_steady(qs_comb *comb, const qs_comb *end,
-                                                     const qs_comb_pass *pass)
+QS_INLINE qs_comb *run_steady(qs_comb *comb, const qs_comb *end, const qs_comb_pass *pass,
+                              bool damped)
 {
     const qs_comb *first = pass->all, *last = first + pass->all_count - 1;
     const qs_comb *later = comb_ahead_of(comb, pass);
@@ -176,11 +169,25 @@ __attribute__((noinline)) static qs_comb *run_steady(qs_comb *comb, const qs_com
         }
         for (int v = 0; v < VECTORS; v++)
             qs_vf_store(head + v * LANES, signal[v]);
-        damp(comb, head);
-    } while (++comb < end && is_steady_feedback(comb));
+        if (damped)
+            damp(comb, head);
+    } while (++comb < end && is_steady_feedback(comb) && (damped || !comb->lowpasses));
     for (int v = 0; v < VECTORS; v++)
         qs_vf_store(pass->signal + v * LANES, signal[v]);
     return comb;
+}
+
+/* Apart, because the lowpass needs the registers that hold the signal. */
+__attribute__((noinline)) static qs_comb *run_bright(qs_comb *comb, const qs_comb *end,
+                                                     const qs_comb_pass *pass)
+{
+    return run_steady(comb, end, pass, false);
+}
+
+__attribute__((noinline)) static qs_comb *run_damped(qs_comb *comb, const qs_comb *end,
+                                                     const qs_comb_pass *pass)
+{
+    return run_steady(comb, end, pass, true);
 }
 
 void QS_SIMD(qs_combs_run)(qs_comb *combs, int count, const qs_comb_pass *pass)
@@ -188,7 +195,8 @@ void QS_SIMD(qs_combs_run)(qs_comb *combs, int count, const qs_comb_pass *pass)
     bool starts_chunk = pass->span.from == 0, ends_chunk = pass->span.to == QS_CHUNK;
     bool whole = starts_chunk && ends_chunk;
     for (qs_comb *comb = combs, *end = combs + count; comb < end; comb++) {
-        if (whole && is_steady_feedback(comb) && (comb = run_steady(comb, end, pass)) == end)
+        if (whole && is_steady_feedback(comb) &&
+            (comb = (comb->lowpasses ? run_damped : run_bright)(comb, end, pass)) == end)
             break;
         if (starts_chunk)
             prefetch_comb(comb_ahead_of(comb, pass));

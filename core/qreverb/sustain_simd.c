@@ -1,7 +1,7 @@
 #include "qreverb/sustain.h"
 
 #include "dsp/crossfader.h"
-#include "qreverb/lowpass.h"
+#include "qreverb/chunk.h"
 
 enum { LINES = QS_SUSTAIN_LINES, LANES = QS_FLOAT_LANES };
 
@@ -18,6 +18,7 @@ typedef float chunk[QS_CHUNK];
 static void read_line(qs_sustain_line *line, float *values)
 {
     const float *delayed = qs_delay_line_read(&line->line, line->delay);
+    qs_prefetch_chunk(delayed + QS_CHUNK);
     float pole = (float)qs_ramp_advance(&line->pole, QS_CHUNK);
     float before = (float)qs_ramp_value(&line->gain) / 4;
     float step = ((float)qs_ramp_advance(&line->gain, QS_CHUNK) / 4 - before) / QS_CHUNK;
@@ -51,6 +52,8 @@ QS_INLINE void enter(const qs_sustain *sustain, const qs_sustain_entries *entrie
     for (int line = 0; entries->is_open && line < LINES; line++) {
         const float *bright = qs_delay_line_read(&sustain->entrance, entries->delays[line]);
         const float *dark = bright + qs_delay_line_stride(&sustain->entrance);
+        qs_prefetch_chunk(bright + QS_CHUNK);
+        qs_prefetch_chunk(dark + QS_CHUNK);
         float bright_gain = entries->bright_gains[line], dark_gain = entries->dark_gains[line];
         for (int i = 0; i < QS_CHUNK; i += LANES) {
             qs_vf sum = bright_gain * qs_vf_load(bright + i) + dark_gain * qs_vf_load(dark + i);

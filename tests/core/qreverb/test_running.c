@@ -118,7 +118,8 @@ TEST(a_thawed_tail_stops_costing_when_it_has_died)
         rig_play(reverb, input, left, right, RATE, 64);
         if (second == 1)
             assert_true(channel->sustain.is_busy && channel->diffuser.busy_stages > 0);
-        settings.freeze = settings.diffusion = second == 0;
+        settings.freeze = second == 0;
+        settings.diffusion = settings.freeze;
         rig_configure(reverb, &settings);
     }
     assert_false(channel->sustain.is_busy || channel->diffuser.busy_stages > 0);

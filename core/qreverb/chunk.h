@@ -1,12 +1,20 @@
-/* The one-pole lowpass that damps a line, a chunk at a time, for *_simd.c files. Its recursion is
- * a prefix sum within each vector, so that only one product waits for the vector before. */
-#ifndef QS_QREVERB_LOWPASS_H
-#define QS_QREVERB_LOWPASS_H
+/* What the combs and the sustain both do to a chunk of a delay line, for *_simd.c files. */
+#ifndef QS_QREVERB_CHUNK_H
+#define QS_QREVERB_CHUNK_H
 
 #include "base/numbers.h"
 #include "base/vector.h"
 
-/* y[n] = (1 - pole) x[n] + pole y[n - 1]. Takes and returns the last y. `to` may be `from`. */
+/* Five cache lines cover a chunk at any alignment. */
+QS_INLINE void qs_prefetch_chunk(const float *start)
+{
+    for (int i = 0; i <= QS_CHUNK; i += 16)
+        __builtin_prefetch(start + i);
+}
+
+/* y[n] = (1 - pole) x[n] + pole y[n - 1]. Takes and returns the last y. `to` may be `from`.
+ * The recursion is a prefix sum within each vector, so only one product waits for the vector
+ * before. */
 QS_INLINE float qs_lowpass_chunk(const float *from, float *to, float pole, float last)
 {
     const qs_vf zero = {0}, one = qs_vf_splat(1);
