@@ -66,7 +66,7 @@ static inline void qs_delay_line_put(const qs_delay_line *line, int row, const v
     char *ring = (char *)line->samples + width * row * qs_delay_line_stride(line);
     char *repeat = ring + width * line->size;
     int at = line->next;
-    if (frames == QS_CHUNK) /* a size that is known is copied without a call */
+    if (frames == QS_CHUNK && width == sizeof(float)) /* short and known: copied without a call */
         memcpy(ring + width * at, samples, width * QS_CHUNK);
     else
         memcpy(ring + width * at, samples, width * frames);
