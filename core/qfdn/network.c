@@ -322,7 +322,8 @@ void qs_qfdn_network_process(qs_qfdn_network *network, const float *input, const
         network->feed.frames = chunk_frames(network, frames - done);
         process_chunk(network, input + done, side ? side + done : NULL, left + done, right + done);
         qs_qfdn_level_advance(&network->level, network->feed.frames);
-        if (network->level.phase == 0)
+        /* It waits for sound, so that a take does not depend on the silence before it. */
+        if (network->level.phase == 0 && !qs_qfdn_network_is_empty(network))
             qs_qfdn_modulation_tick(&network->modulation);
         bool was_fading = network->fader.fading;
         qs_crossfader_advance(&network->fader, network->feed.frames);

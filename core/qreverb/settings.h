@@ -14,8 +14,8 @@ typedef struct {
     int states, substates;
     double mean_ms, spread_ms, offset_ms, jitter_ms;
     double threshold, amplitude, decay_min, decay_range;
-    double decay_ms, damping;                   /* the same on both sides */
     double collapsed_factor, superposed_factor; /* fixed for each side */
+    double decay_ms, damping;                   /* the same on both sides */
 } qs_shape;
 
 typedef struct {

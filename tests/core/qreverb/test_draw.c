@@ -77,7 +77,7 @@ TEST(the_right_channel_has_the_scripts_constants_and_keeps_their_ratios)
 {
     qs_qreverb_settings settings = preset_settings(MEDIUM);
     qs_shape right = qs_qreverb_shape(&settings, QS_RIGHT);
-    qs_shape script = {35, 4, 160, 380, 25, 18, 0.62, 0.23, 0.65, 0.35, 0.75, 0.45};
+    qs_shape script = {35, 4, 160, 380, 25, 18, 0.62, 0.23, 0.65, 0.35, 0.75, 0.45, QS_DECAY_OFF};
     assert_memory_equal(&right, &script, sizeof script);
 
     settings.left.mean_ms = 90;
