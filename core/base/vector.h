@@ -220,6 +220,32 @@ QS_INLINE void qs_vf_transpose(qs_vf *rows)
 #endif
 }
 
+/* Four neighbouring floats for each lane: lane i of columns[k] is rows[i][k]. */
+QS_INLINE void qs_vf_gather_fours(const float *const rows[QS_FLOAT_LANES], qs_vf columns[4])
+{
+#ifdef QS_X86
+    qs_vf fours[4];
+    for (int k = 0; k < 4; k++)
+#ifdef QS_BUILDING_AVX2
+        fours[k] = _mm256_loadu2_m128(rows[k + 4], rows[k]);
+#else
+        fours[k] = qs_vf_load(rows[k]);
+#endif
+    for (int k = 0; k < 4; k += 2) {
+        qs_vf low =
+            k ? QS_X86(unpackhi_ps)(fours[0], fours[1]) : QS_X86(unpacklo_ps)(fours[0], fours[1]);
+        qs_vf high =
+            k ? QS_X86(unpackhi_ps)(fours[2], fours[3]) : QS_X86(unpacklo_ps)(fours[2], fours[3]);
+        columns[k] = QS_X86(shuffle_ps)(low, high, 0x44);
+        columns[k + 1] = QS_X86(shuffle_ps)(low, high, 0xee);
+    }
+#else
+    for (int k = 0; k < 4; k++)
+        columns[k] = qs_vf_load(rows[k]);
+    qs_vf_transpose(columns);
+#endif
+}
+
 /* Bit i is set where lane i of the mask is. */
 QS_INLINE unsigned qs_vi_bits(qs_vi mask)
 {

@@ -25,10 +25,8 @@ static double between_ends(const qs_list *ends, double from, double to, double f
 
 double qs_grain_value(const qs_grain *grain, double time_s)
 {
-    double length_s = grain->length_ms / 1000;
-    if (time_s < 0 || time_s >= length_s)
-        return 0;
-    double window = (1 - cos(QS_TWO_PI * time_s / length_s)) / 2;
+    double window =
+        qs_envelope_value(grain->envelope, grain->length_ms, 1000 * time_s / grain->length_ms);
     return grain->amplitude * sin(QS_TWO_PI * grain->frequency_hz * time_s) * window;
 }
 
@@ -78,7 +76,7 @@ double qs_grain_frequency_hz(const qs_poisson_settings *settings, int layer, con
 
 double qs_grain_length_ms(const qs_poisson_settings *settings, double chance)
 {
-    return between_ends(&settings->length_ms, modes[settings->mode].shortest_ms,
+    return between_ends(qs_poisson_lengths(settings), modes[settings->mode].shortest_ms,
                         modes[settings->mode].longest_ms, chance);
 }
 
@@ -92,7 +90,8 @@ double qs_grain_position(const qs_poisson_settings *settings, double chance)
     return between_ends(&settings->position, 0, 1, chance);
 }
 
-double qs_snap_to_scale(double frequency_hz, const qs_list *scale)
+/* The nearest frequency in equal temperament (A is 440 Hz) whose pitch class is in `scale`. */
+static double snap_to_scale(double frequency_hz, const qs_list *scale)
 {
     if (scale->count == 0)
         return frequency_hz;
@@ -107,14 +106,32 @@ double qs_snap_to_scale(double frequency_hz, const qs_list *scale)
     return frequency_hz * exp2(nearest / 12);
 }
 
+double qs_grain_pitch_hz(const qs_poisson_settings *settings, double frequency_hz, double chance)
+{
+    const qs_list *transpose = &settings->transpose;
+    if (transpose->count > 1)
+        frequency_hz *= exp2(transpose->values[1] * (2 * chance - 1) / 12);
+    frequency_hz = snap_to_scale(frequency_hz, &settings->scale);
+    return transpose->count > 0 ? frequency_hz * exp2(transpose->values[0] / 12) : frequency_hz;
+}
+
 /* Campbell's theorem: the power of a Poisson stream is its rate times the energy of one event. */
+static double power_gain(const qs_poisson_settings *settings, double events_per_s)
+{
+    double length_ms = qs_grain_length_ms(settings, 0.5);
+    double overlap = fmin(events_per_s * length_ms / 1000, settings->voices);
+    return overlap * qs_envelope_mean_square(settings->envelope, length_ms);
+}
+
 double qs_grain_normal_amplitude(const qs_poisson_settings *settings, double events_per_s)
 {
     const double standard_rms = 0.08;
     const double highest_peak = 0.35;
-    const double grain_mean_square = 1.0 / 2 * 3.0 / 8; /* of the sine, and of the window */
-    double overlap =
-        fmin(events_per_s * qs_grain_length_ms(settings, 0.5) / 1000, settings->voices);
-    double rms = sqrt(overlap * grain_mean_square);
+    double rms = sqrt(power_gain(settings, events_per_s) / 2);
     return rms * highest_peak > standard_rms ? standard_rms / rms : highest_peak;
+}
+
+double qs_grain_unity_amplitude(const qs_poisson_settings *settings, double events_per_s)
+{
+    return 1 / sqrt(fmax(power_gain(settings, events_per_s), 1));
 }

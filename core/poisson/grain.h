@@ -12,6 +12,7 @@ typedef struct {
     double onset_ms; /* since the run's start */
     int layer;
     double frequency_hz, length_ms, amplitude;
+    qs_envelope_shape envelope;
 } qs_grain;
 
 /* A grain's value at a time after its onset: the definition that the fast kernel is held to. */
@@ -32,12 +33,15 @@ double qs_grain_amplitude(const qs_poisson_settings *settings);
 /* Where a grain reads its source: 0 is the beginning, 1 the end. */
 double qs_grain_position(const qs_poisson_settings *settings, double chance);
 
-/* The nearest frequency in equal temperament (A is 440 Hz) whose pitch class is in `scale`. An
- * empty scale changes nothing. */
-double qs_snap_to_scale(double frequency_hz, const qs_list *scale);
+/* A mode's frequency, spread by `transpose`, snapped to `scale`, and then transposed. */
+double qs_grain_pitch_hz(const qs_poisson_settings *settings, double frequency_hz, double chance);
 
 /* The peak that each grain needs for a cloud of this many events per second to sound at the
- * standard level, -22 dB RMS. Grains too rare to get there stop at a safe peak. */
+ * standard level, -22 dB RMS, if it plays a full-scale sine. Grains too rare to get there stop at a
+ * safe peak. */
 double qs_grain_normal_amplitude(const qs_poisson_settings *settings, double events_per_s);
+
+/* The same for the cloud to be as loud as what its grains read. */
+double qs_grain_unity_amplitude(const qs_poisson_settings *settings, double events_per_s);
 
 #endif

@@ -110,6 +110,11 @@ int qs_lookahead_frames(const qs_lookahead *lookahead)
     return lookahead->count * QS_POISSON_CHUNK - lookahead->played;
 }
 
+int qs_lookahead_vacant_frames(const qs_lookahead *lookahead)
+{
+    return (capacity(lookahead) - lookahead->count) * QS_POISSON_CHUNK;
+}
+
 void qs_lookahead_fade_out(qs_lookahead *lookahead)
 {
     int first = lookahead->played > 0;

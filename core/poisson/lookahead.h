@@ -33,6 +33,9 @@ int qs_lookahead_play(qs_lookahead *lookahead, float *const *outputs, int first,
 /* How many are waiting. */
 int qs_lookahead_frames(const qs_lookahead *lookahead);
 
+/* How many more it takes before any is played. */
+int qs_lookahead_vacant_frames(const qs_lookahead *lookahead);
+
 /* Fades what is waiting down to silence. */
 void qs_lookahead_fade_out(qs_lookahead *lookahead);
 

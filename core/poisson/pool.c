@@ -5,11 +5,10 @@
 
 #include <string.h>
 
-static const double release_s = 0.002;
-
-/* What a voice needs besides its oscillators. */
+/* What a voice needs besides its oscillators, which one that reads a source leaves unused. */
 typedef struct {
     qs_source_reader reader;
+    qs_envelope envelope;
     int send_count;
     qs_grain grain;
     double end_fraction; /* of a frame, by which the grain ends before the voice's end_frame */
@@ -23,14 +22,14 @@ typedef struct {
     int capacity;
 } storage;
 
-/* Plain voices, sines on the centre bus, come first, so that one kernel call plays them all. */
+/* Plain voices, sines in Hann's window on the centre bus, come first, so that one kernel call plays
+ * them all. */
 struct qs_pool {
     qs_outline_basis basis;
     const qs_voice_kernels *kernels;
-    qs_source_kernel *read_source;
+    const qs_reader_kernels *readers;
     int channels;
     double rate_hz;
-    float decay;
     storage store;
     int plain_count, count;
     qs_outline outlines[]; /* for each bus */
@@ -49,7 +48,7 @@ qs_pool *qs_pool_new(int channels, qs_simd_level level, qs_error *error)
     qs_pool *pool = qs_alloc(1, sizeof *pool + (channels + 1) * sizeof(qs_outline), error);
     if (pool) {
         pool->kernels = qs_voice_kernels_for(level);
-        pool->read_source = QS_SIMD_PICK(qs_source_read, level);
+        pool->readers = QS_SIMD_PICK(&qs_reader_kernels, level);
         pool->channels = channels;
         qs_outline_basis_init(&pool->basis);
     }
@@ -73,7 +72,8 @@ static void copy_voice(const qs_pool *pool, storage *to, int to_index, int from_
     const storage *from = &pool->store;
     if (to == from && to_index == from_index)
         return;
-    to->voices[to_index] = from->voices[from_index];
+    if (from->notes[from_index].reader.source == QS_NO_SOURCE)
+        to->voices[to_index] = from->voices[from_index];
     to->notes[to_index] = from->notes[from_index];
     memcpy(sends_of(pool, to, to_index), sends_of(pool, from, from_index),
            sizeof(qs_send) * from->notes[from_index].send_count);
@@ -108,39 +108,44 @@ static void remove_voice(qs_pool *pool, int index)
     copy_voice(pool, &pool->store, index, --pool->count);
 }
 
-/* Under a source the carrier stands still at its crest, which leaves the window alone. */
-static qs_voice_shape shape_of(const qs_grain *grain, int source, double delay_s, double rate_hz)
+static void start_voice(qs_pool *pool, int index, double delay_s, double rate_hz, bool plain)
 {
-    bool sine = source == QS_NO_SOURCE;
-    return (qs_voice_shape){.amplitude = grain->amplitude,
-                            .phase = sine ? 0 : QS_PI / 2,
-                            .step = sine ? QS_TWO_PI * grain->frequency_hz / rate_hz : 0,
+    voice_notes *notes = &pool->store.notes[index];
+    const qs_grain *grain = &notes->grain;
+    bool sine = notes->reader.source == QS_NO_SOURCE;
+    if (!plain)
+        notes->envelope = qs_envelope_start(grain->envelope, sine ? 1 : grain->amplitude,
+                                            grain->length_ms, delay_s, rate_hz);
+    if (!sine)
+        return;
+    qs_voice_shape shape = {.amplitude = grain->amplitude,
+                            .step = QS_TWO_PI * grain->frequency_hz / rate_hz,
                             .length_frames = grain->length_ms / 1000 * rate_hz,
                             .onset_frames = delay_s * rate_hz,
-                            .is_multiplied = !sine};
+                            .is_multiplied = grain->envelope != QS_ENVELOPE_HANN};
+    qs_voice *voice = &pool->store.voices[index];
+    pool->kernels->start(voice, &shape, &pool->basis);
+    notes->end_fraction = (double)voice->end_frame - shape.onset_frames - shape.length_frames;
 }
 
-static void start_voice(qs_pool *pool, int index, const qs_voice_shape *shape)
+static double frames_left(const qs_pool *pool, int index)
 {
-    qs_voice *voice = &pool->store.voices[index];
-    pool->kernels->start(voice, shape, &pool->basis);
-    pool->store.notes[index].end_fraction =
-        (double)voice->end_frame - shape->onset_frames - shape->length_frames;
+    const voice_notes *notes = &pool->store.notes[index];
+    if (notes->reader.source == QS_NO_SOURCE)
+        return (double)pool->store.voices[index].end_frame - notes->end_fraction;
+    return notes->envelope.length_frames - notes->envelope.age_frames;
 }
 
 void qs_pool_set_rate(qs_pool *pool, double rate_hz)
 {
     for (int i = pool->count - 1; i >= 0; i--) {
-        const voice_notes *notes = &pool->store.notes[i];
-        double left_frames = (double)pool->store.voices[i].end_frame - notes->end_fraction;
-        double delay_s = left_frames / pool->rate_hz - notes->grain.length_ms / 1000;
-        qs_voice_shape shape = shape_of(&notes->grain, notes->reader.source, delay_s, rate_hz);
-        start_voice(pool, i, &shape);
-        if (!qs_grain_fits_rate(&notes->grain, rate_hz))
+        const qs_grain *grain = &pool->store.notes[i].grain;
+        double delay_s = frames_left(pool, i) / pool->rate_hz - grain->length_ms / 1000;
+        start_voice(pool, i, delay_s, rate_hz, i < pool->plain_count);
+        if (!qs_grain_fits_rate(grain, rate_hz))
             remove_voice(pool, i);
     }
     pool->rate_hz = rate_hz;
-    pool->decay = (float)exp(-1 / (release_s * rate_hz));
 }
 
 int qs_pool_count(const qs_pool *pool)
@@ -166,25 +171,23 @@ static int list_sends(const float *gains, int channels, qs_send *sends)
     return count;
 }
 
-void qs_pool_add(qs_pool *pool, const qs_pool_entry *entry, const qs_grain_source *sources)
+void qs_pool_add(qs_pool *pool, const qs_pool_entry *entry)
 {
     int index = pool->count++;
-    bool plain = !entry->gains && entry->source == QS_NO_SOURCE;
+    bool plain = !entry->gains && entry->reader.source == QS_NO_SOURCE &&
+                 entry->grain.envelope == QS_ENVELOPE_HANN;
     if (plain) {
         copy_voice(pool, &pool->store, index, pool->plain_count);
         index = pool->plain_count++;
     }
     voice_notes *notes = &pool->store.notes[index];
-    *notes = (voice_notes){.reader.source = QS_NO_SOURCE, .grain = entry->grain};
+    notes->reader = entry->reader;
+    notes->grain = entry->grain;
+    notes->send_count = 0;
     if (!plain)
         notes->send_count =
             list_sends(entry->gains, pool->channels, sends_of(pool, &pool->store, index));
-
-    qs_voice_shape shape = shape_of(&entry->grain, entry->source, entry->delay_s, pool->rate_hz);
-    if (entry->source != QS_NO_SOURCE)
-        notes->reader = qs_source_reader_start(entry->source, &sources[entry->source], entry->place,
-                                               entry->speed, &shape);
-    start_voice(pool, index, &shape);
+    start_voice(pool, index, entry->delay_s, pool->rate_hz, plain);
 }
 
 void qs_pool_release_source(qs_pool *pool, int source)
@@ -194,24 +197,52 @@ void qs_pool_release_source(qs_pool *pool, int source)
             pool->store.notes[i].reader.length = 0;
 }
 
+void qs_pool_widen_source(qs_pool *pool, int source, int64_t at, int64_t samples)
+{
+    for (int i = pool->plain_count; i < pool->count; i++) {
+        qs_source_reader *reader = &pool->store.notes[i].reader;
+        if (reader->source != source || reader->length == 0)
+            continue;
+        reader->length += samples;
+        reader->position += reader->position >= (double)at ? (double)samples : 0;
+        reader->tile = NULL;
+        reader->end = 0;
+    }
+}
+
+void qs_pool_forget_tiles(qs_pool *pool)
+{
+    for (int i = pool->plain_count; i < pool->count; i++) {
+        pool->store.notes[i].reader.tile = NULL;
+        pool->store.notes[i].reader.coming = NULL;
+    }
+}
+
 /* Returns whether the voice goes on. */
-static bool send_voice(qs_pool *pool, int index, const qs_grain_source *sources,
+static bool send_voice(qs_pool *pool, int index, const qs_source_set *sources,
                        const qs_buses *buses)
 {
     voice_notes *notes = &pool->store.notes[index];
+    const qs_send *sends = sends_of(pool, &pool->store, index);
     qs_source_reader *reader = &notes->reader;
+    if (reader->source != QS_NO_SOURCE) {
+        if (index + 1 < pool->count)
+            qs_source_reader_prefetch(&notes[1].reader);
+        pool->readers->play(reader, &notes->envelope, sources, sends, notes->send_count,
+                            buses->chunks);
+        bool died_away = reader->length == 0 && fabsf(reader->last) < 1e-7F;
+        return !qs_envelope_has_ended(&notes->envelope) && !died_away;
+    }
     qs_voice *voice = &pool->store.voices[index];
-    qs_chunk samples;
-    bool reads = reader->source != QS_NO_SOURCE;
-    if (reads)
-        pool->read_source(reader, &sources[reader->source], pool->decay, samples);
-    pool->kernels->send(voice, reads ? samples : NULL, sends_of(pool, &pool->store, index),
-                        notes->send_count, buses);
-    bool died_away = reads && reader->length == 0 && fabsf(reader->last) < 1e-7F;
-    return voice->end_frame > 0 && !died_away;
+    qs_chunk levels;
+    bool shaped = notes->grain.envelope != QS_ENVELOPE_HANN;
+    if (shaped)
+        pool->readers->shape(&notes->envelope, levels);
+    pool->kernels->send(voice, shaped ? levels : NULL, sends, notes->send_count, buses);
+    return voice->end_frame > 0;
 }
 
-void qs_pool_mix(qs_pool *pool, const qs_grain_source *sources, qs_chunk *chunks)
+void qs_pool_mix(qs_pool *pool, const qs_source_set *sources, qs_chunk *chunks)
 {
     const qs_buses buses = {chunks, pool->outlines, &pool->basis};
     int *ended = pool->store.ended;

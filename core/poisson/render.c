@@ -24,7 +24,7 @@ static qs_cloud *cloud_for(const qs_cloud_recipe *recipe, qs_error *error)
     settings.normalize = settings.report = false;
     /* The last grains cannot ring out past the end, so there is always the shortest fade. */
     settings.fade_ms = fmax(settings.fade_ms, 1);
-    qs_cloud *cloud = qs_cloud_new(&settings, recipe->layout.channel_count, recipe->rate_hz,
+    qs_cloud *cloud = qs_cloud_new(&settings, recipe->layout.channel_count, false, recipe->rate_hz,
                                    qs_simd_best(), error);
     if (!cloud)
         return NULL;
@@ -32,7 +32,10 @@ static qs_cloud *cloud_for(const qs_cloud_recipe *recipe, qs_error *error)
     qs_cloud_view_source(cloud, 0, recipe->source);
     qs_cloud_choose_source(cloud, recipe->source.length ? 0 : QS_NO_SOURCE);
     qs_cloud_start(cloud);
-    return cloud;
+    if (!recipe->source.length || qs_cloud_make_room(cloud, error))
+        return cloud;
+    qs_cloud_free(cloud);
+    return NULL;
 }
 
 static bool play(qs_cloud *cloud, float *samples, int channels, size_t frames, qs_task *task,
@@ -44,7 +47,7 @@ static bool play(qs_cloud *cloud, float *samples, int channels, size_t frames, q
         float *outputs[QS_MAX_CHANNELS];
         for (int channel = 0; channel < channels; channel++)
             outputs[channel] = samples + channel * frames + done;
-        qs_cloud_process(cloud, outputs, (int)QS_MIN(frames - done, QS_MAX_FRAMES));
+        qs_cloud_process(cloud, NULL, outputs, (int)QS_MIN(frames - done, QS_MAX_FRAMES));
     }
     return true;
 }

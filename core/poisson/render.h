@@ -4,6 +4,7 @@
 
 #include "base/task.h"
 #include "dsp/layout.h"
+#include "poisson/settings.h"
 #include "poisson/source.h"
 
 /* Of all channels together. */

@@ -1,13 +1,19 @@
 #include "poisson/settings.h"
 
+#include "base/memory.h"
 #include "base/random.h"
 
 static const char *const mode_names[] = {"standard", "dense", "sparse", "rhythmic", "chaotic", 0};
-static const char *const spatial_names[] = {"mono", "wide", "rotating", "binaural", "scatter", 0};
+static const char *const spatial_names[] = {"mono",    "wide",  "rotating", "binaural",
+                                            "scatter", "apart", 0};
+static const char *const envelope_names[] = {"hann", "percussive", "swell", "flat", 0};
+static const char *const preset_names[] = {"standard", "dense",  "sparse", "rhythmic", "chaotic",
+                                           "shimmer",  "rumble", "rain",   "pulse",    "bells",
+                                           "blur",     "rewind", 0};
 
 const qs_param qs_poisson_params[] = {
-    {"preset", QS_CHOICE(qs_poisson_settings, preset), .choices = mode_names,
-     .help = "sets mode, base, range, low, high, layers, randomize and spatial"},
+    {"preset", QS_CHOICE(qs_poisson_settings, preset), .choices = preset_names,
+     .help = "sets the next eight, and envelope, reverse and grid"},
     {"mode", QS_CHOICE(qs_poisson_settings, mode), .choices = mode_names,
      .help = "the rules for rates, frequencies, lengths and amplitudes"},
     {"base", QS_REAL(qs_poisson_settings, base_hz), .unit = "Hz", .min = 1, .max = 100000,
@@ -29,13 +35,24 @@ const qs_param qs_poisson_params[] = {
     {"fade", QS_REAL(qs_poisson_settings, fade_ms), .unit = "ms", .max = 3600000, .initial = 2000,
      .help = "fade in and out of a run"},
     {"length", QS_LIST(qs_poisson_settings, length_ms), .unit = "ms", .min = 1, .max = 3600000,
-     .max_count = 2, .help = "shortest and longest grain; empty leaves it to the mode"},
+     .max_count = 2, .help = "shortest and longest grain; empty leaves it to preset and mode"},
     {"scale", QS_LIST(qs_poisson_settings, scale), .min = -128, .max = 128,
      .max_count = QS_MAX_LIST, .help = "pitch classes to snap to; empty turns it off"},
+    {"transpose", QS_LIST(qs_poisson_settings, transpose), .unit = "semitones", .min = -96,
+     .max = 96, .max_count = 2, .help = "shift of every grain, and a random spread to either side"},
+    {"envelope", QS_CHOICE(qs_poisson_settings, envelope), .choices = envelope_names,
+     .help = "shape of a grain's loudness"},
+    {"reverse", QS_REAL(qs_poisson_settings, reverse), .max = 1,
+     .help = "chance that a grain plays backwards"},
+    {"grid", QS_LIST(qs_poisson_settings, grid), .unit = "ms", .max = 60000, .max_count = 2,
+     .help = "period of a pulse, and its pull on the onsets, 0 to 1; empty or 0 turns it off"},
     {"root", QS_REAL(qs_poisson_settings, root_hz), .unit = "Hz", .min = 1, .max = 100000,
      .initial = 261.626, .help = "grain frequency that plays the source at its own speed"},
     {"position", QS_LIST(qs_poisson_settings, position), .max = 1, .max_count = 2,
      .help = "part of the source that grains read; empty is all of it"},
+    {"history", QS_REAL(qs_poisson_settings, history_ms), .unit = "ms", .min = 10, .max = 300000,
+     .initial = 2000, .help = "how far back grains read the input"},
+    {"match", QS_SWITCH(qs_poisson_settings, match), .help = "allows for the level of the source"},
     {"voices", QS_WHOLE(qs_poisson_settings, voices), .min = 1, .max = QS_POISSON_MAX_VOICES,
      .initial = 4096, .help = "most grains that sound at once"},
     {"normalize", QS_SWITCH(qs_poisson_settings, normalize), .initial = 1,
@@ -47,23 +64,97 @@ const qs_param qs_poisson_params[] = {
      .help = "which of the seed's draws of layer rates is in use; bang takes the next"},
     {0}};
 
+bool qs_poisson_check(const qs_poisson_settings *settings, qs_error *error)
+{
+    const qs_list *transpose = &settings->transpose, *grid = &settings->grid;
+    if (transpose->count == 2 && transpose->values[1] < 0)
+        return qs_fail(error,
+                       "transpose: a spread of %g is not allowed; it takes 0 to 96 semitones",
+                       transpose->values[1]);
+    if (grid->count > 0 && grid->values[0] > 0 && grid->values[0] < 1)
+        return qs_fail(error, "grid: a period of %g ms is not allowed; it takes 1 to 60000, or 0",
+                       grid->values[0]);
+    if (grid->count == 2 && grid->values[1] > 1)
+        return qs_fail(error, "grid: a pull of %g is not allowed; it takes 0 to 1",
+                       grid->values[1]);
+    return true;
+}
+
+/* In the order of their names. A base of 261.626 Hz plays a source at its own pitch. */
 static const struct preset {
+    qs_poisson_mode mode;
     double duration_ms, base_hz, range_hz, low_per_s, high_per_s;
     int layers;
     bool randomize;
     qs_poisson_spatial spatial;
+    qs_list length_ms;
+    qs_envelope_shape envelope;
+    double reverse;
+    qs_list grid;
 } presets[] = {
-    [QS_POISSON_STANDARD] = {12000, 100, 300, 3, 15, 3, true, QS_POISSON_MONO},
-    [QS_POISSON_DENSE] = {10000, 150, 400, 10, 25, 4, true, QS_POISSON_WIDE},
-    [QS_POISSON_SPARSE] = {20000, 80, 500, 1, 5, 3, true, QS_POISSON_ROTATING},
-    [QS_POISSON_RHYTHMIC] = {15000, 120, 200, 5, 12, 4, false, QS_POISSON_MONO},
-    [QS_POISSON_CHAOTIC] = {12000, 100, 600, 2, 20, 5, true, QS_POISSON_WIDE},
+    {QS_POISSON_STANDARD, 12000, 100, 300, 3, 15, 3, true, QS_POISSON_MONO},
+    {QS_POISSON_DENSE, 10000, 150, 400, 10, 25, 4, true, QS_POISSON_WIDE},
+    {QS_POISSON_SPARSE, 20000, 80, 500, 1, 5, 3, true, QS_POISSON_ROTATING},
+    {QS_POISSON_RHYTHMIC, 15000, 120, 200, 5, 12, 4, false, QS_POISSON_MONO},
+    {QS_POISSON_CHAOTIC, 12000, 100, 600, 2, 20, 5, true, QS_POISSON_WIDE},
+    {QS_POISSON_RHYTHMIC, 20000, 1760, 120, 3, 7, 5, true, QS_POISSON_APART, {2, {150, 900}}},
+    {QS_POISSON_CHAOTIC, 20000, 28, 45, 4, 12, 4, true, QS_POISSON_APART, {2, {250, 1200}}},
+    {QS_POISSON_CHAOTIC,
+     15000,
+     1500,
+     6000,
+     20,
+     90,
+     6,
+     true,
+     QS_POISSON_APART,
+     {2, {3, 25}},
+     QS_ENVELOPE_PERCUSSIVE},
+    {QS_POISSON_RHYTHMIC,
+     16000,
+     110,
+     4,
+     1.5,
+     2.5,
+     8,
+     false,
+     QS_POISSON_SCATTER,
+     {2, {100, 320}},
+     QS_ENVELOPE_PERCUSSIVE,
+     0,
+     {2, {125, 1}}},
+    {QS_POISSON_CHAOTIC,
+     30000,
+     500,
+     900,
+     0.5,
+     1.5,
+     4,
+     true,
+     QS_POISSON_SCATTER,
+     {2, {1500, 5000}},
+     QS_ENVELOPE_PERCUSSIVE},
+    {QS_POISSON_STANDARD, 15000, 261.626, 0, 20, 20, 3, false, QS_POISSON_APART, {2, {80, 240}}},
+    {QS_POISSON_STANDARD,
+     15000,
+     261.626,
+     0,
+     2,
+     2,
+     3,
+     false,
+     QS_POISSON_APART,
+     {2, {300, 700}},
+     QS_ENVELOPE_FLAT,
+     1},
 };
+
+_Static_assert(QS_COUNT(presets) + 1 == QS_COUNT(preset_names), "a name for each preset");
 
 void qs_poisson_apply_preset(qs_poisson_settings *settings)
 {
     const struct preset *preset = &presets[settings->preset];
-    settings->mode = settings->preset;
+    settings->mode = preset->mode;
     settings->base_hz = preset->base_hz;
     settings->range_hz = preset->range_hz;
     settings->low_per_s = preset->low_per_s;
@@ -71,6 +162,14 @@ void qs_poisson_apply_preset(qs_poisson_settings *settings)
     settings->layers = preset->layers;
     settings->randomize = preset->randomize;
     settings->spatial = preset->spatial;
+    settings->envelope = preset->envelope;
+    settings->reverse = preset->reverse;
+    settings->grid = preset->grid;
+}
+
+const qs_list *qs_poisson_lengths(const qs_poisson_settings *settings)
+{
+    return settings->length_ms.count ? &settings->length_ms : &presets[settings->preset].length_ms;
 }
 
 double qs_poisson_render_ms(const qs_poisson_settings *settings)

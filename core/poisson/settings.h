@@ -3,13 +3,13 @@
 #define QS_POISSON_SETTINGS_H
 
 #include "base/param.h"
+#include "poisson/envelope.h"
 
 enum { QS_POISSON_MAX_LAYERS = 64, QS_POISSON_MAX_VOICES = 32768 };
 
 /* Every draw's number fits the six digits that Pd saves. */
 enum { QS_POISSON_DRAWS = 1000000 };
 
-/* Names both the synthesis modes and the presets built on them. */
 typedef enum {
     QS_POISSON_STANDARD,
     QS_POISSON_DENSE,
@@ -23,11 +23,13 @@ typedef enum {
     QS_POISSON_WIDE,
     QS_POISSON_ROTATING,
     QS_POISSON_BINAURAL,
-    QS_POISSON_SCATTER
+    QS_POISSON_SCATTER, /* from here on, each grain has gains of its own */
+    QS_POISSON_APART
 } qs_poisson_spatial;
 
 typedef struct {
-    qs_poisson_mode preset, mode;
+    int preset; /* the first five are those of the modes */
+    qs_poisson_mode mode;
     double base_hz, range_hz;
     double low_per_s, high_per_s;
     int layers;
@@ -36,10 +38,14 @@ typedef struct {
     double duration_ms, fade_ms;
     qs_list length_ms; /* empty, one length, or the two ends of a range */
     qs_list scale;     /* pitch classes; C is 0 */
-    double root_hz;
+    qs_list transpose; /* empty, semitones, or those and a spread to either side */
+    qs_envelope_shape envelope;
+    double reverse;
+    qs_list grid; /* empty, a period in ms, or that and a pull */
+    double root_hz, history_ms;
     qs_list position; /* empty, one place, or the two ends of a range */
     int voices;
-    bool normalize, raw, report;
+    bool match, normalize, raw, report;
     int seed, draw;
 } qs_poisson_settings;
 
@@ -47,8 +53,14 @@ typedef struct {
  * settings. */
 extern const qs_param qs_poisson_params[];
 
+/* Refuses what the table's ranges cannot: the second numbers of `transpose` and `grid`. */
+bool qs_poisson_check(const qs_poisson_settings *settings, qs_error *error);
+
 /* Sets the fields that the chosen preset covers. */
 void qs_poisson_apply_preset(qs_poisson_settings *settings);
+
+/* The grains' lengths: `length`, or the preset's while that is empty. Both may be. */
+const qs_list *qs_poisson_lengths(const qs_poisson_settings *settings);
 
 /* The length of an offline render: `duration`, or the preset's while that is 0. */
 double qs_poisson_render_ms(const qs_poisson_settings *settings);

@@ -86,7 +86,7 @@ void qs_space_set_spatial(qs_space *space, qs_poisson_spatial spatial)
 {
     space->spatial = spatial;
     /* The grains still on the centre bus end under the treatment they have. */
-    if (spatial == QS_POISSON_SCATTER)
+    if (spatial >= QS_POISSON_SCATTER)
         return;
     if (spatial == QS_POISSON_ROTATING && !in_use(space, spatial))
         start_rotation(space);
@@ -104,21 +104,30 @@ void qs_space_restart(qs_space *space)
     start_rotation(space);
 }
 
-double qs_space_makeup(const qs_space *space)
+/* Whether each channel is a speaker. */
+static bool has_speakers(const qs_space *space)
 {
     qs_layout_kind kind = space->layout.kind;
-    bool shares_power =
-        kind == QS_LAYOUT_STEREO || kind == QS_LAYOUT_RING || kind == QS_LAYOUT_SPEAKERS;
+    return kind == QS_LAYOUT_STEREO || kind == QS_LAYOUT_RING || kind == QS_LAYOUT_SPEAKERS;
+}
+
+double qs_space_makeup(const qs_space *space)
+{
     if (space->spatial == QS_POISSON_WIDE)
         return 1 / 0.8;
-    if (space->spatial == QS_POISSON_ROTATING && kind == QS_LAYOUT_STEREO)
+    if (space->spatial == QS_POISSON_ROTATING && space->layout.kind == QS_LAYOUT_STEREO)
         return 1 / sqrt(0.6 * 0.6 + 0.4 * 0.4 / 2);
-    bool pans = space->spatial == QS_POISSON_ROTATING || space->spatial == QS_POISSON_SCATTER;
-    return pans && shares_power && space->layout.channel_count > 1 ? sqrt(2) : 1;
+    bool pans = space->spatial == QS_POISSON_ROTATING || space->spatial >= QS_POISSON_SCATTER;
+    return pans && has_speakers(space) && space->layout.channel_count > 1 ? sqrt(2) : 1;
 }
 
 void qs_space_scatter(const qs_space *space, const double chance[2], float *gains)
 {
+    if (space->spatial == QS_POISSON_APART && has_speakers(space)) {
+        memset(gains, 0, sizeof *gains * space->channels);
+        gains[(int)(chance[0] * space->layout.channel_count)] = 1;
+        return;
+    }
     double z = space->lowest_z + (space->highest_z - space->lowest_z) * chance[1];
     pan(space, chance[0], qs_clamp(z, -1, 1), gains);
 }

@@ -1,5 +1,5 @@
 /* The spatial modes. Four of them treat the centre bus, the sum of the grains, and crossfade when
- * the mode changes. `scatter` instead gives each new grain gains of its own. */
+ * the mode changes. `scatter` and `apart` instead give each new grain gains of its own. */
 #ifndef QS_POISSON_SPACE_H
 #define QS_POISSON_SPACE_H
 

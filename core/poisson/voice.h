@@ -28,12 +28,12 @@ typedef struct {
     bool is_slow;
 } qs_voice;
 
-/* amplitude sin(phase + step t) (1 - cos(2 pi t / length)) / 2, for t from 0 to length. */
+/* amplitude sin(step t) (1 - cos(2 pi t / length)) / 2, for t from 0 to length. */
 typedef struct {
-    double amplitude, phase, step;
+    double amplitude, step;
     double length_frames;
     double onset_frames; /* from the start of the coming chunk; negative if already under way */
-    bool is_multiplied;  /* it will be sent with a `factor` */
+    bool is_multiplied;  /* it has no window, and will be sent with a `factor` instead */
 } qs_voice_shape;
 
 typedef struct {

@@ -87,9 +87,11 @@ void QS_SIMD(qs_voice_start)(qs_voice *voice, const qs_voice_shape *shape,
                      shape->step + window_step <= QS_OUTLINE_MAX_STEP;
     double age =
         (voice->is_slow ? QS_OUTLINE_MIDDLE : QS_POISSON_CHUNK / 2.0) - shape->onset_frames;
-    start_sinusoid(voice, QS_CARRIER, shape->amplitude / 2, shape->phase + shape->step * age,
-                   shape->step, basis);
-    start_sinusoid(voice, QS_WINDOW, 1, QS_PI / 2 + window_step * age, window_step, basis);
+    start_sinusoid(voice, QS_CARRIER, shape->amplitude / 2, shape->step * age, shape->step, basis);
+    if (shape->is_multiplied)
+        start_sinusoid(voice, QS_WINDOW, 1, -QS_PI / 2, 0, basis);
+    else
+        start_sinusoid(voice, QS_WINDOW, 1, QS_PI / 2 + window_step * age, window_step, basis);
     voice->first_frame = (int32_t)ceil(QS_MAX(shape->onset_frames, 0));
     voice->end_frame = (int64_t)ceil(shape->onset_frames + shape->length_frames);
 }

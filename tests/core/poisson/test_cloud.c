@@ -25,7 +25,7 @@ static qs_poisson_settings busy_settings(void)
 
 static qs_cloud *started(const qs_poisson_settings *settings)
 {
-    qs_cloud *cloud = qs_cloud_new(settings, 2, RATE_HZ, qs_simd_best(), NULL);
+    qs_cloud *cloud = qs_cloud_new(settings, 2, false, RATE_HZ, qs_simd_best(), NULL);
     assert_non_null(cloud);
     qs_cloud_start(cloud);
     return cloud;
@@ -35,7 +35,8 @@ static qs_cloud *started(const qs_poisson_settings *settings)
 static float play(qs_cloud *cloud, int block)
 {
     for (int at = 0; at < FRAMES; at += block)
-        qs_cloud_process(cloud, (float *[]){left + at, right + at}, QS_MIN(block, FRAMES - at));
+        qs_cloud_process(cloud, NULL, (float *[]){left + at, right + at},
+                         QS_MIN(block, FRAMES - at));
     float peak = 0;
     for (int i = 0; i < FRAMES; i++) {
         assert_true(isfinite(left[i]) && isfinite(right[i]));
@@ -94,6 +95,7 @@ TEST(a_loud_source_is_held_at_the_ceiling)
     qs_cloud *cloud = started(&settings);
     qs_cloud_view_source(cloud, 0, (qs_grain_source){loud, sizeof *loud, false, QS_COUNT(loud)});
     qs_cloud_choose_source(cloud, 0);
+    assert_true(qs_cloud_make_room(cloud, NULL));
     assert_between(play(cloud, 64), 0.8999, 0.9);
     qs_cloud_choose_source(cloud, QS_NO_SOURCE);
     assert_between(play(cloud, 64), 0.1, 0.9);
