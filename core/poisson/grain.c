@@ -2,13 +2,11 @@
 
 #include "base/numbers.h"
 
-static const struct {
-    double shortest_ms, longest_ms, total_amplitude;
-} modes[] = {
-    [QS_POISSON_STANDARD] = {100, 300, 1.5}, [QS_POISSON_DENSE] = {30, 110, 1.2},
-    [QS_POISSON_SPARSE] = {300, 800, 2.0},   [QS_POISSON_RHYTHMIC] = {80, 200, 1.8},
-    [QS_POISSON_CHAOTIC] = {50, 350, 1.5},
-};
+static const double total_amplitudes[] = {[QS_POISSON_STANDARD] = 1.5,
+                                          [QS_POISSON_DENSE] = 1.2,
+                                          [QS_POISSON_SPARSE] = 2.0,
+                                          [QS_POISSON_RHYTHMIC] = 1.8,
+                                          [QS_POISSON_CHAOTIC] = 1.5};
 
 static double between(double from, double to, double fraction)
 {
@@ -76,13 +74,13 @@ double qs_grain_frequency_hz(const qs_poisson_settings *settings, int layer, con
 
 double qs_grain_length_ms(const qs_poisson_settings *settings, double chance)
 {
-    return between_ends(qs_poisson_lengths(settings), modes[settings->mode].shortest_ms,
-                        modes[settings->mode].longest_ms, chance);
+    return between_ends(&settings->length_ms, settings->usual_length_ms[0],
+                        settings->usual_length_ms[1], chance);
 }
 
 double qs_grain_amplitude(const qs_poisson_settings *settings)
 {
-    return modes[settings->mode].total_amplitude / settings->layers;
+    return total_amplitudes[settings->mode] / settings->layers;
 }
 
 double qs_grain_position(const qs_poisson_settings *settings, double chance)
@@ -108,11 +106,11 @@ static double snap_to_scale(double frequency_hz, const qs_list *scale)
 
 double qs_grain_pitch_hz(const qs_poisson_settings *settings, double frequency_hz, double chance)
 {
-    const qs_list *transpose = &settings->transpose;
-    if (transpose->count > 1)
-        frequency_hz *= exp2(transpose->values[1] * (2 * chance - 1) / 12);
+    double shift = settings->transpose.values[0], spread = settings->transpose.values[1];
+    if (spread != 0)
+        frequency_hz *= exp2(spread * (2 * chance - 1) / 12);
     frequency_hz = snap_to_scale(frequency_hz, &settings->scale);
-    return transpose->count > 0 ? frequency_hz * exp2(transpose->values[0] / 12) : frequency_hz;
+    return shift != 0 ? frequency_hz * exp2(shift / 12) : frequency_hz;
 }
 
 /* Campbell's theorem: the power of a Poisson stream is its rate times the energy of one event. */

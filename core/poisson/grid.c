@@ -6,7 +6,7 @@ void qs_grid_set(qs_grid *grid, const qs_list *setting, double run_s)
 {
     bool was_off = grid->period_s == 0;
     grid->period_s = setting->count > 0 ? setting->values[0] / 1000 : 0;
-    grid->pull = setting->count > 1 ? setting->values[1] : 1;
+    grid->pull = setting->values[1];
     if (was_off)
         qs_grid_restart(grid, run_s);
 }

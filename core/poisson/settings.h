@@ -36,12 +36,13 @@ typedef struct {
     bool randomize;
     qs_poisson_spatial spatial;
     double duration_ms, fade_ms;
-    qs_list length_ms; /* empty, one length, or the two ends of a range */
-    qs_list scale;     /* pitch classes; C is 0 */
-    qs_list transpose; /* empty, semitones, or those and a spread to either side */
+    qs_list length_ms;         /* empty, one length, or the two ends of a range */
+    double usual_length_ms[2]; /* the preset's or the mode's, for when that is empty */
+    qs_list scale;             /* pitch classes; C is 0 */
+    qs_list transpose;         /* semitones, and a spread to either side */
     qs_envelope_shape envelope;
     double reverse;
-    qs_list grid; /* empty, a period in ms, or that and a pull */
+    qs_list grid; /* empty, or a period in ms and a pull */
     double root_hz, history_ms;
     qs_list position; /* empty, one place, or the two ends of a range */
     int voices;
@@ -53,14 +54,14 @@ typedef struct {
  * settings. */
 extern const qs_param qs_poisson_params[];
 
+void qs_poisson_settings_init(qs_poisson_settings *settings);
+
+/* For `ramp`: the fields without a message of their own, and the changes that cannot be gradual. */
+extern const qs_param qs_poisson_ramped[];
+bool qs_poisson_jumps(const qs_param *row, const void *before, const void *after);
+
 /* Refuses what the table's ranges cannot: the second numbers of `transpose` and `grid`. */
 bool qs_poisson_check(const qs_poisson_settings *settings, qs_error *error);
-
-/* Sets the fields that the chosen preset covers. */
-void qs_poisson_apply_preset(qs_poisson_settings *settings);
-
-/* The grains' lengths: `length`, or the preset's while that is empty. Both may be. */
-const qs_list *qs_poisson_lengths(const qs_poisson_settings *settings);
 
 /* The length of an offline render: `duration`, or the preset's while that is 0. */
 double qs_poisson_render_ms(const qs_poisson_settings *settings);

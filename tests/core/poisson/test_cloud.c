@@ -16,7 +16,7 @@ static float left[FRAMES], right[FRAMES];
 static qs_poisson_settings busy_settings(void)
 {
     qs_poisson_settings settings = {0};
-    qs_params_reset(qs_poisson_params, &settings);
+    qs_poisson_settings_init(&settings);
     settings.low_per_s = settings.high_per_s = 100;
     settings.range_hz = 9000;
     settings.fade_ms = 0;
