@@ -5,8 +5,7 @@ from .patch import Patch
 from .run import LIBRARY
 
 FOLDER = LIBRARY / "installations"
-# The wanderer needs sphearly, which is left out where there is no Embree.
-NAMES = ["clouds", "vessels"] + ["wanderer"] * any(LIBRARY.glob("sphearly.*"))
+NAMES = ["clouds", "vessels", "wanderer"]
 
 
 def tapped(name, channels, messages="", rate=8000):

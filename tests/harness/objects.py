@@ -1,10 +1,6 @@
 """Every object, described well enough for the tests that all of them must pass."""
 from dataclasses import dataclass, field
 
-import pytest
-
-from .run import LIBRARY
-
 
 @dataclass
 class Subject:
@@ -92,8 +88,5 @@ ALL = [
             {"order": 3}, ("gsl", "lapack", "embree")),
 ]
 
-# These are left out where there is no Embree.
-BUILT = [s for s in ALL if "embree" not in s.libraries or list(LIBRARY.glob("sphearly.*"))]
-needs_sphearly = pytest.mark.skipif(ALL != BUILT, reason="needs sphearly, and so Embree")
-SIGNAL = [subject for subject in BUILT if subject.outputs]
+SIGNAL = [subject for subject in ALL if subject.outputs]
 EFFECTS = [subject for subject in SIGNAL if subject.inputs]

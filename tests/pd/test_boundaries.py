@@ -1,11 +1,9 @@
 """What [sphpaths~] plays while the receiver of [sphearly] crosses a boundary."""
 import numpy as np
 import pytest
-from harness.objects import needs_sphearly
 from harness.patch import Patch
 from harness.sets import OCTAVES
 
-pytestmark = needs_sphearly
 
 SCREEN = ("reset, vertex 0 -40 0, vertex 0 40 0, vertex 0 40 -40, vertex 0 -40 -40,"
           "face screen 0 1 2 3, order 1, ")

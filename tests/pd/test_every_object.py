@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from harness import LIBRARY, ROOT, Canvas, Patch, as_text, pdfile, render
-from harness.objects import BUILT, EFFECTS, FILES, SIGNAL
+from harness.objects import ALL, EFFECTS, FILES, SIGNAL
 from harness.run import SANITIZE, SUFFIX
 from harness.signals import level_db, noise
 
@@ -47,10 +47,10 @@ def between_helps(heard):
 
 
 def test_every_binary_is_listed():
-    assert {path.name.split(".")[0] for path in LIBRARY.glob(f"*.{SUFFIX}")} == set(map(str, BUILT))
+    assert {path.name.split(".")[0] for path in LIBRARY.glob(f"*.{SUFFIX}")} == set(map(str, ALL))
 
 
-@each(BUILT)
+@each(ALL)
 def test_it_exports_its_setup_and_loads_only_what_it_uses(subject):
     binary = LIBRARY / f"{subject.name}.{SUFFIX}"
     symbols = subprocess.check_output(["nm", "-Dj", "--defined-only", binary], text=True).split()
@@ -61,7 +61,7 @@ def test_it_exports_its_setup_and_loads_only_what_it_uses(subject):
         subject.libraries)
 
 
-@each(BUILT)
+@each(ALL)
 def test_it_imports_nothing_that_belongs_to_one_pd_instance(subject):
     """A multi-instance libpd has none of these, or not one for each instance."""
     binary = LIBRARY / f"{subject.name}.{SUFFIX}"
@@ -71,7 +71,7 @@ def test_it_imports_nothing_that_belongs_to_one_pd_instance(subject):
     assert "gsl_set_error_handler" not in imports  # it is the whole process's
 
 
-@each(BUILT)
+@each(ALL)
 def test_the_reference_pages_and_the_help_patch_name_every_message(subject):
     pages = [f"objects/{subject.name}.md", "messages.md", "rooms.md", "sets.md"]
     own = (ROOT / "docs" / pages[0]).read_text()
@@ -89,7 +89,7 @@ def test_the_reference_pages_and_the_help_patch_name_every_message(subject):
             f"[pd reference] lacks {name}")
 
 
-@each(BUILT)
+@each(ALL)
 def test_a_dump_saved_as_text_restores_the_settings(subject):
     def dump(messages):
         heard = talk(subject, [*messages, "help", "dump", "help"], allow_errors=True).messages()
@@ -100,7 +100,7 @@ def test_a_dump_saved_as_text_restores_the_settings(subject):
         assert dump(saved) == saved
 
 
-@each(BUILT)
+@each(ALL)
 def test_the_dumps_of_released_versions_still_load_whole(subject):
     """Add a file to released/ when a release changes a dump, and never edit one."""
     files = sorted((ROOT / "tests/pd/released").glob(f"{subject.name}-*.txt"))
@@ -111,7 +111,7 @@ def test_the_dumps_of_released_versions_still_load_whole(subject):
         assert set(saved) <= {as_text(message) for message in between_helps(heard)[0]}
 
 
-@each(BUILT)
+@each(ALL)
 def test_nonsense_gets_one_error_and_changes_nothing(subject):
     # Pd strips or refuses arguments to the first two, and a renderer skips sets of the other kind.
     unfit = ("bang", "float", "bands", "begin", "path", "mode", "end")
@@ -126,7 +126,7 @@ def test_nonsense_gets_one_error_and_changes_nothing(subject):
     assert after == before
 
 
-@each(BUILT)
+@each(ALL)
 @pytest.mark.parametrize("sync", [0, 1])
 def test_it_can_be_deleted_by_its_own_message(subject, sync):
     inner = Canvas()

@@ -1,9 +1,6 @@
 """[qs-floorplan]: what it passes on, and what it draws."""
 
 from harness import ROOT, Patch
-from harness.objects import needs_sphearly
-
-pytestmark = needs_sphearly
 
 
 def test_it_draws_the_paths_and_turns_a_drag_into_metres():

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from harness import Patch, as_text, ask
-from harness.objects import needs_sphearly
 from harness.run import LIBRARY
 from harness.scans import scanned
 
@@ -187,7 +186,6 @@ def test_hints_about_a_model(tmp_path, data, before, hint):
     assert len(said) == bool(hint) and all(hint in warning for warning in said)
 
 
-@needs_sphearly
 def test_a_scan_of_the_hall_gives_the_paths_of_the_drawing():
     def paths(name, before="fit auto"):
         return ask("sphearly -sync 1 -order 2",

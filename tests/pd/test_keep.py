@@ -2,7 +2,7 @@
 import pytest
 
 from harness import Canvas, Patch
-from harness.objects import BUILT, FILES
+from harness.objects import ALL, FILES
 from harness.signals import noise
 
 
@@ -41,7 +41,7 @@ def reopen(folder):
             ("pd", f"open second.pd {folder}")]
 
 
-@pytest.mark.parametrize("subject", BUILT, ids=str)
+@pytest.mark.parametrize("subject", ALL, ids=str)
 def test_every_object_comes_back_as_it_was(subject, tmp_path):
     changes = [m for m in (subject.start, *subject.examples) if m and m not in ("bang", "survey")]
     before, after = dumps(tmp_path, f"{subject.name} -k -sync", subject.report_outlet, changes,

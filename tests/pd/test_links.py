@@ -5,9 +5,6 @@ import shutil
 import pytest
 
 from harness import LIBRARY, Patch, pdfile
-from harness.objects import needs_sphearly
-
-pytestmark = needs_sphearly
 
 
 def escaped(path):

@@ -10,12 +10,10 @@ import pytest
 from scipy.io import wavfile
 
 from harness import BUILD, LIBRARY, ROOT
-from harness.objects import ALL, BUILT
 from harness.run import PD
 from harness.signals import level_db, sine
 
-pytestmark = pytest.mark.skipif(BUILD != ROOT / "build" or ALL != BUILT,
-                                reason="only the plain, complete build is packaged")
+pytestmark = pytest.mark.skipif(BUILD != ROOT / "build", reason="only the plain build is packaged")
 TAKES = {"qreverb", "qfdn", "poisson", "sphearly", "sphlate", "sphtail", "sphmodal", "sphroom"}
 NAMES = sorted(path.name.removesuffix("-help.pd") for path in ROOT.glob("help-patches/*-help.pd"))
 

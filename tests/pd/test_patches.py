@@ -4,7 +4,7 @@ import re
 import pytest
 
 from harness import LIBRARY, ROOT, Patch, pdfile
-from harness.objects import ALL, needs_sphearly
+from harness.objects import ALL
 
 HELP = ROOT / "help-patches"
 ABSTRACTIONS = sorted(path.stem for path in (ROOT / "abstractions").glob("*.pd"))
@@ -23,7 +23,6 @@ def links(path):
             if box.kind == "msg" and box.text.endswith(".pd")]
 
 
-@needs_sphearly
 @each(PAGES)
 def test_it_opens_and_runs_without_an_error(path):
     built = LIBRARY / path.relative_to(HELP)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from harness import BUILD, Canvas, Patch, ask
-from harness.objects import BUILT, FILES, SIGNAL, Subject
+from harness.objects import ALL, FILES, SIGNAL, Subject
 from harness.run import SANITIZE, SUFFIX
 from harness.signals import noise
 
@@ -97,7 +97,7 @@ def stormy_patch(subject, seed, steps, step_ms):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("subject", BUILT, ids=str)
+@pytest.mark.parametrize("subject", ALL, ids=str)
 def test_a_storm_leaves_everything_finite(subject, seed):
     """In real time, so that the worker's results land amid the messages."""
     result = stormy_patch(subject, seed, steps=400, step_ms=4).run(1.9, realtime=True, timeout=600)

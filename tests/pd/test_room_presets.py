@@ -4,9 +4,7 @@ import math
 import pytest
 
 from harness import ROOT, ask
-from harness.objects import needs_sphearly
 
-pytestmark = needs_sphearly
 
 FOLDER = ROOT / "help-patches/rooms/presets"
 # Seconds at 500 Hz and 1 kHz that are usual for a room of the kind.

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 
 from harness import Patch, as_text, ask
-from harness.objects import needs_sphearly
 from harness.run import LIBRARY, ROOT
 
 QUADS = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
@@ -205,8 +204,7 @@ def test_real_models_load_as_closed_rooms(reference_dir, name, setup, volume, ma
     assert not volume or volumes(result)[0] == pytest.approx(volume, rel=margin)
 
 
-@pytest.mark.parametrize("name", [pytest.param("sphearly", marks=needs_sphearly),
-                                  "sphmodal -count 4"])
+@pytest.mark.parametrize("name", ["sphearly", "sphmodal -count 4"])
 def test_auto_answers_a_room_and_its_positions_together(name):
     """The old positions lie outside the new room, and must not be traced in it."""
     patch = Patch()

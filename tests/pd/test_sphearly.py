@@ -4,10 +4,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from harness.objects import needs_sphearly
 from harness.patch import Patch, as_text, ask
 
-pytestmark = needs_sphearly
 
 L_ROOM = "polygon 3 0 0 9 0 9 4 4 4 4 8 0 8, source 7 1.5 1.2, receiver 1.5 6.5 1.7"
 CUBE_SIDES = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]

@@ -3,11 +3,9 @@ import pytest
 from scipy import signal
 
 from harness import Canvas, Patch, as_text, ask, render
-from harness.objects import needs_sphearly
 from harness.rooms import RATE, responses
 from harness.signals import burst_db, level_db, octave, sine, t30_s
 
-pytestmark = needs_sphearly
 
 SIZE = np.array([7, 5, 3])
 ABSORPTION = 0.2

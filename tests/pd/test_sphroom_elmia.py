@@ -1,11 +1,9 @@
 """sphroom~ against the measurements of the Elmia hall in PTB's second round robin."""
 import numpy as np
 
-from harness.objects import needs_sphearly
 from harness.rooms import clarity_db, responses, strength_db
 from harness.signals import octave, t30_s
 
-pytestmark = needs_sphearly
 
 BANDS_HZ = [125, 250, 500, 1000, 2000, 4000]
 

@@ -3,9 +3,6 @@ import numpy as np
 import pytest
 
 from harness import ask
-from harness.objects import needs_sphearly
-
-pytestmark = needs_sphearly
 
 
 def survey(scene):

@@ -4,10 +4,8 @@ import pytest
 from scipy.signal import welch
 
 from harness import Patch, as_text, ask, render
-from harness.objects import needs_sphearly
 from harness.signals import burst_db, level_db, octave, t30_s
 
-pytestmark = needs_sphearly
 
 SCENE = "sync 1, box 9 6 4, air off, material all 0.15, order 2"
 RATE = 48000
