@@ -112,9 +112,9 @@ int main(int argc, char **argv)
     static qs_scene_settings scene;
     static qs_acoustics acoustics;
     static qs_tracker_settings settings = {.weigh = qs_scatter_paths, .cull_db = 1000};
-    qs_error doubt;
+    qs_model_report report;
     const qs_geometry *geometry =
-        argc == 12 ? qs_geometry_load(argv[1], 1, false, NULL, &doubt, NULL) : NULL;
+        argc == 12 ? qs_geometry_load(argv[1], (qs_model_options){1}, NULL, &report, NULL) : NULL;
     qs_rays *rays = geometry ? qs_rays_new(geometry, NULL) : NULL;
     if (!rays)
         return 2;

@@ -23,9 +23,9 @@ stage *stage_new(const qs_geometry *geometry)
 stage *stage_open(const char *room)
 {
     char path[100];
-    qs_error doubt;
+    qs_model_report report;
     snprintf(path, sizeof path, "help-patches/rooms/%s.obj", room);
-    return stage_new(qs_geometry_load(path, 1, false, NULL, &doubt, NULL));
+    return stage_new(qs_geometry_load(path, (qs_model_options){1}, NULL, &report, NULL));
 }
 
 void stage_free(stage *s)
