@@ -49,6 +49,9 @@ typedef enum {
 typedef struct {
     const char *name;
     qs_param_kind kind;
+    /* Under `ramp` a real number moves gradually unless it `jumps`, and a whole number or a list
+     * only if it `ramps`. */
+    bool jumps, ramps;
     size_t offset;
     const char *unit; /* NULL for a pure number */
     double min, max, initial;
@@ -61,10 +64,7 @@ typedef struct {
     /* If not NULL, sets the other fields that this one stands for, as a preset's name does. */
     void (*apply)(void *settings);
 
-    /* Under `ramp` a real number moves gradually unless it `jumps`, and a whole number or a list
-     * only if it `ramps`. */
-    bool jumps, ramps;
-    /* The time between steps, for a change that is costly. 0 is every QS_RAMP_MS. */
+    /* The time between a ramp's steps, for a change that is costly. 0 is every QS_RAMP_MS. */
     double step_ms;
     /* If not 0, the number that sounds like `word`, so that a ramp can start or end there. */
     double word_near;

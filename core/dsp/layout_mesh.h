@@ -1,4 +1,5 @@
-/* Vector-base amplitude panning over any arrangement of speakers.
+/* Vector-base amplitude panning over any arrangement of speakers: Pulkki, "Virtual sound source
+ * positioning using vector base amplitude panning" (1997).
  *
  * The convex hull of the speakers tiles the sphere. Virtual speakers close its gaps and sit in the
  * middle of faces with more than three corners, so that symmetric arrangements pan symmetrically.

@@ -3,7 +3,7 @@
 #include "dsp/wet_stage.h"
 
 #include "base/denormal.h"
-#include "base/memory.h"
+#include "dsp/crossfader.h"
 
 #include <string.h>
 
@@ -87,27 +87,19 @@ void qs_wet_stage_init(qs_wet_stage *stage, int channels, double rate_hz)
 
 void qs_wet_stage_free(qs_wet_stage *stage)
 {
-    qs_free(stage->lines);
-    stage->lines = NULL;
+    qs_delay_line_free(&stage->line);
 }
 
-static bool make_lines(qs_wet_stage *stage, double rate_hz, qs_error *error)
+static bool reserve(qs_wet_stage *stage, double rate_hz, qs_error *error)
 {
-    int capacity = (int)ceil(MAX_PREDELAY_MS * rate_hz / 1000) + QS_MAX_FRAMES;
-    float *lines = qs_alloc((size_t)capacity * (size_t)stage->channels, sizeof *lines, error);
-    if (!lines)
-        return false;
-    qs_free(stage->lines);
-    stage->lines = lines;
-    stage->capacity = capacity;
-    stage->head = 0;
-    return true;
+    int reach = (int)ceil(MAX_PREDELAY_MS * rate_hz / 1000) + QS_DELAY_SPAN;
+    stage->line.extra_rows = stage->channels - 1;
+    return qs_delay_line_reserve(&stage->line, reach, NULL, error);
 }
 
 bool qs_wet_stage_update(qs_wet_stage *stage, qs_error *error)
 {
-    if (stage->settings.predelay_ms > 0 && !stage->lines &&
-        !make_lines(stage, stage->rate_hz, error))
+    if (stage->settings.predelay_ms > 0 && !reserve(stage, stage->rate_hz, error))
         return false;
     if (stage->has_run)
         steer(stage, frames_in(stage, QS_RAMP_MS));
@@ -120,7 +112,7 @@ bool qs_wet_stage_set_rate(qs_wet_stage *stage, double rate_hz, qs_error *error)
 {
     if (rate_hz == stage->rate_hz)
         return true;
-    if (stage->lines && !make_lines(stage, rate_hz, error))
+    if (stage->line.samples && !reserve(stage, rate_hz, error))
         return false;
     stage->rate_hz = rate_hz;
     qs_wet_stage_clear(stage);
@@ -148,16 +140,14 @@ bool qs_wet_stage_is_active(const qs_wet_stage *stage)
     return delays(stage) || is_on(&stage->lowcut) || is_on(&stage->highcut) || widens(stage);
 }
 
-/* What came `delay` frames before the frames at the head; silence from before the recording. */
-static void read_line(const qs_wet_stage *stage, const float *line, int delay, float *to,
-                      int frames)
+/* What came `delay` frames before the frames just written; silence from before the recording. */
+static void read_line(const qs_wet_stage *stage, int channel, int delay, float *to, int frames)
 {
     int silent = QS_MIN(QS_MAX(delay - stage->recorded, 0), frames);
-    int at = (stage->head - delay + silent + stage->capacity) % stage->capacity;
-    int first = QS_MIN(frames - silent, stage->capacity - at);
+    const float *from = qs_delay_line_read(&stage->line, delay + frames) +
+                        (ptrdiff_t)channel * qs_delay_line_stride(&stage->line);
     memset(to, 0, (size_t)silent * sizeof *to);
-    memcpy(to + silent, line + at, (size_t)first * sizeof *to);
-    memcpy(to + silent + first, line, (size_t)(frames - silent - first) * sizeof *to);
+    memcpy(to + silent, from + silent, (size_t)(frames - silent) * sizeof *to);
 }
 
 static void delay_span(qs_wet_stage *stage, float *const *channels, int from, int frames)
@@ -166,20 +156,19 @@ static void delay_span(qs_wet_stage *stage, float *const *channels, int from, in
     bool fading = qs_ramp_moving(&stage->crossfade);
     if (fading)
         qs_ramp_fill(&stage->crossfade, shares, frames);
+    for (int channel = 0; channel < stage->channels; channel++)
+        qs_delay_line_put(&stage->line, channel, channels[channel] + from, sizeof(float), frames);
+    qs_delay_line_advance(&stage->line, frames);
     for (int channel = 0; channel < stage->channels; channel++) {
-        float *line = stage->lines + (size_t)channel * (size_t)stage->capacity;
         float *samples = channels[channel] + from;
-        memcpy(line + stage->head, samples, (size_t)frames * sizeof *line);
-        read_line(stage, line, stage->delay, samples, frames);
+        read_line(stage, channel, stage->delay, samples, frames);
         if (!fading)
             continue;
-        read_line(stage, line, stage->old_delay, old, frames);
+        read_line(stage, channel, stage->old_delay, old, frames);
         for (int i = 0; i < frames; i++)
-            samples[i] =
-                old[i] + shares[i] * shares[i] * (3 - 2 * shares[i]) * (samples[i] - old[i]);
+            samples[i] = old[i] + qs_smoothstep(shares[i]) * (samples[i] - old[i]);
     }
-    stage->head = (stage->head + frames) % stage->capacity;
-    stage->recorded = QS_MIN(stage->recorded + frames, stage->capacity);
+    stage->recorded = QS_MIN(stage->recorded + frames, stage->line.size);
 }
 
 static bool starts_silent(const qs_wet_stage *stage, float *const *channels)
@@ -197,7 +186,7 @@ static void run_delay(qs_wet_stage *stage, float *const *channels, int frames)
     if (stage->recorded == 0 && starts_silent(stage, channels))
         stage->delay = stage->wanted_delay;
     for (int done = 0, count = 0; done < frames; done += count) {
-        count = QS_MIN(frames - done, stage->capacity - stage->head);
+        count = QS_MIN(frames - done, QS_DELAY_SPAN);
         if (!qs_ramp_moving(&stage->crossfade) && stage->wanted_delay != stage->delay) {
             int missing = stage->wanted_delay - stage->recorded;
             if (missing > 0) {

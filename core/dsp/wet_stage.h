@@ -14,6 +14,7 @@
 
 #include "base/numbers.h"
 #include "base/param.h"
+#include "dsp/delay_line.h"
 #include "dsp/layout.h"
 #include "dsp/ramp.h"
 
@@ -38,8 +39,8 @@ typedef struct {
     bool is_ambisonic, has_run;
     double rate_hz;
 
-    float *lines; /* a ring of `capacity` frames per channel, once there has been a pre-delay */
-    int capacity, head, recorded;
+    qs_delay_line line; /* a row for each channel, once there has been a pre-delay */
+    int recorded;
     int delay, old_delay, wanted_delay;
     qs_ramp crossfade, width;
     qs_wet_filter lowcut, highcut;

@@ -11,19 +11,19 @@ _Static_assert((int)QS_QFDN_TICK == (int)QS_CHUNK, "a tick is a blocker's chunk"
 
 /* Within a tick the envelope is `held` times `falls`, so following it needs no recursion. */
 typedef struct {
-    int phase;      /* frames of this tick that are done */
-    bool is_fixed;  /* the output has a gain of 1 and no limit */
-    bool is_frozen; /* the gains stay as they are */
-    double held;
-    double falls[QS_QFDN_TICK + QS_MAX_LANES], rises[QS_QFDN_TICK + QS_MAX_LANES];
     qs_blocker blockers[2];
     float offset_leak;
+    int phase; /* frames of this tick that are done */
+    double held;
+    double falls[QS_QFDN_TICK + QS_MAX_LANES], rises[QS_QFDN_TICK + QS_MAX_LANES];
     double input_peak, output_peaks[2]; /* all fall slowly */
     double peak_release;
     double earlier_peak; /* of the input, before this tick */
     double gains[2], gain_steps[2], gain_pace;
     qs_qfdn_trim trim;
     qs_qfdn_trimmer *trim_tick;
+    bool is_fixed;  /* the output has a gain of 1 and no limit */
+    bool is_frozen; /* the gains stay as they are */
 } qs_qfdn_level;
 
 void qs_qfdn_level_init(qs_qfdn_level *level, double rate_hz);

@@ -240,7 +240,7 @@ static void take_input(qs_qfdn *qfdn, const float *const inputs[2], int frames)
 static void run_stage(qs_qfdn *qfdn, qs_wet_stage *stage, const float *weights, int frames)
 {
     qs_wet_stage_process(stage, (float *const[]){qfdn->heard[0], qfdn->heard[1]}, frames);
-    if (!qfdn->fader.fading || !qfdn->fade.clears || stage->settings.predelay_ms == 0)
+    if (!weights || !qfdn->fade.clears || stage->settings.predelay_ms == 0)
         return;
     for (int side = 0; side < 2; side++)
         for (int i = 0; i < frames; i++)
@@ -259,22 +259,23 @@ static void process_span(qs_qfdn *qfdn, qs_wet_stage *stage, const float *const 
     qs_ramp_fill(&qfdn->dry, dry, frames);
     take_input(qfdn, inputs, frames);
     qs_qfdn_network *playing = qfdn->networks[qfdn->fader.playing];
-    if (qfdn->fader.fading) {
+    bool fading = qfdn->fader.fading;
+    if (fading) {
         qs_crossfader_shares(&qfdn->fader, weights, frames);
         play_both(qfdn, weights, dry, frames);
     } else {
         play(qfdn, playing, qfdn->heard, frames);
     }
-    if (!qfdn->fader.fading && qs_qfdn_network_is_raw(playing)) {
+    if (!fading && qs_qfdn_network_is_raw(playing)) {
         for (int side = 0; side < 2; side++)
             memcpy(outputs[side], qfdn->heard[side], (size_t)frames * sizeof(float));
         return;
     }
     if (stage)
-        run_stage(qfdn, stage, weights, frames);
+        run_stage(qfdn, stage, fading ? weights : NULL, frames);
     for (int side = 0; side < 2; side++) {
         mix(qfdn->heard[side], wet, inputs[side], dry, outputs[side], frames);
-        for (int i = 0; qfdn->fader.fading && i < frames; i++)
+        for (int i = 0; fading && i < frames; i++)
             outputs[side][i] += qfdn->raw[i];
     }
 }

@@ -7,7 +7,7 @@ enum { LINES = QS_SUSTAIN_LINES, LANES = QS_FLOAT_LANES };
 
 /* Signs with which the lines are heard, and take in reflections. They are at right angles, and
  * equally far from every row of the matrix. */
-static const unsigned heard_signs = 0x7888, capture_signs = 0x6CA0;
+static const unsigned heard_signs = 0x7888, capture_signs = 0xD222;
 
 /* The mean power of a chunk below which the lines count as empty. */
 #define QUIET 1e-16F
