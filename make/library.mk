@@ -34,7 +34,8 @@ binaries: $(externals.objects) $(common.library) $(core.library)
 patches:
 	$(Q)mkdir -p $(library)
 	$(Q)rm -rf $(library)/*.pd $(addprefix $(library)/,docs $(notdir $(wildcard help-patches/*)))
-	$(Q)cp -Rp help-patches/* abstractions/* docs $(wildcard README.md) LICENSE $(library)
+	$(Q)cp -Rp help-patches/* abstractions/* docs $(wildcard README.md) LICENSE \
+	  tools/qspace-render $(library)
 
 .PHONY: demo clean
 demo: all

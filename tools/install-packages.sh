@@ -4,7 +4,7 @@ set -eu
 
 packages="gcc libc6-dev make puredata puredata-dev pd-lib-builder liblapacke-dev libgsl-dev"
 packages="$packages libmysofa-dev"
-python="python3-numpy python3-scipy python3-pytest pd-freeverb"
+python="python3-numpy python3-scipy python3-pytest python3-netcdf4 pd-freeverb"
 peers="g++ libzita-convolver-dev rev-plugins ladspa-sdk dragonfly-reverb-lv2 lilv-utils csound"
 for goal in "$@"; do
     case $goal in

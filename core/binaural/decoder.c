@@ -21,7 +21,7 @@ enum {
 };
 
 static const double highest_hz = 24000;
-static const double horizon_emphasis = 60;
+static const double horizon_emphasis = 200;
 
 typedef struct {
     qs_hrtf *hrtf;
@@ -73,7 +73,7 @@ static void place_points(designing *work)
         for (int channel = 0; channel < CHANNELS; channel++)
             work->patterns[channel][point] = work->harmonics[point][channel];
         work->areas[point] = 4 * qs_sphere_area(node);
-        work->emphasis[point] = 1 + horizon_emphasis * qs_taper(fabs(direction[2]), 0.35, 0);
+        work->emphasis[point] = 1 + horizon_emphasis * qs_taper(fabs(direction[2]), 0.2, 0);
         work->centre +=
             work->areas[point] * (work->hrtf->delays[node][0] + work->hrtf->delays[node][1]) / 2;
     }
@@ -116,7 +116,7 @@ static void weigh_points(const designing *work, const double complex *targets, i
     for (int point = 0; point < POINTS; point++) {
         const float *harmonics = work->harmonics[point];
         weights[point] = work->areas[point] * work->emphasis[point] /
-                         pow(power_of(targets[point]) / mean + 0.05, 0.7);
+                         sqrt(power_of(targets[point]) / mean + 0.05);
         for (int i = 0; i < channels; i++)
             for (int j = 0; j < CHANNELS; j++)
                 sums[i][j] += (float)weights[point] * harmonics[i] * harmonics[j];
@@ -247,7 +247,7 @@ static void design_order(designing *work, int order)
     double complex ears[2][CHANNELS] = {0};
     for (int bin = 0; bin < work->bins; bin++) {
         double freedom =
-            qs_taper(bin * work->hrtf->rate_hz / work->size, 0.75 * limit_hz, 1.25 * limit_hz);
+            qs_taper(bin * work->hrtf->rate_hz / work->size, 0.7 * limit_hz, 0.95 * limit_hz);
         fit_bin(work, bin, channels, freedom, ears);
     }
     for (int channel = 0; channel < channels; channel++)

@@ -80,11 +80,16 @@ ALL = [
     Subject("sphmodal", start="count 6, spacing 0.5",
             examples=(*SCENE, *LAYOUTS, "impedance walls 30 2", "shape 0 1 a"),
             affordable={"count": 8}, libraries=("gsl", "lapack")),
+    Subject("sphbinaural~", 4, 2, "head 30 10 0",
+            ("head -100", "quaternion 1 0 0.5 0", "sofa", "equalize 1", "clear"), {}, ("gsl",)),
+    Subject("sphmeasure", start="bands 500 1000",
+            examples=("measure a", "measure a a", "write out.wav a b", "rate 44100")),
     Subject("sphsplit~", 1, 3, "frequency 300", ("clear",)),
     Subject("sphroom~", 1, 2, "box 4 3 2.5, receiver 3 2 1.2, material all 0.3",
             (*SCENE, *LAYOUTS, "place", "positions", "move 0 1.5 1 1 90", "walls", "rays 5",
              "cull 30 20", "cull off", "impedance walls 30 2", "decay 700", "decay off",
-             "layout binaural", "head 30 10 5", "quaternion 1 0 0 1", "preset booth", "clear"),
+             "layout binaural", "head 30 10 5", "quaternion 1 0 0 1", "preset booth", "clear",
+             "measure", "render a"),
             {"order": 3}, ("gsl", "lapack", "embree")),
 ]
 

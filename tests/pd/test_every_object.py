@@ -131,9 +131,10 @@ def test_nonsense_gets_one_error_and_changes_nothing(subject):
 def test_it_can_be_deleted_by_its_own_message(subject, sync):
     inner = Canvas()
     asks = " ".join(f"-{message}" for message in subject.start.split(", ") if message[:1].isalpha())
-    box = inner.add(f"{subject.name} -sync {sync} {asks} -{'dump' if subject.outputs else 'bang'}")
+    dumps = subject.outputs or subject.name == "sphmeasure"
+    box = inner.add(f"{subject.name} -sync {sync} {asks} -{'dump' if dumps else 'bang'}")
     for _ in range(2):
-        inner.connect(box, inner.add("s heard"), subject.outputs)
+        inner.connect(box, inner.add("s heard"), subject.report_outlet if dumps else 0)
     patch = Patch()
     patch.subpatch("doomed", inner)
     heard = patch.chain("r heard", "t b a")
