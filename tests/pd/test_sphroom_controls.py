@@ -33,6 +33,17 @@ def test_sources_start_side_by_side_in_the_air():
     assert len({tuple(move[1:4]) for move in result.values("move")[-16:]}) == 16
 
 
+@pytest.mark.parametrize("waits", [False, True])
+def test_a_room_after_a_preset_finds_positions_of_its_own(waits):
+    patch = Patch()
+    box = patch.add("sphroom~ -preset hall")
+    patch.send(box, "box 4 3 2.5, material all 0.5, positions", 0 if not waits else 5)
+    patch.listen(box, 2)
+    patch.stop_on(box, "inside", 2)
+    result = patch.run(waits=waits)
+    assert result.values("inside") == [[1, 1]] and not result.values("warning")
+
+
 def test_direct_0_takes_out_the_direct_sound_at_all_frequencies():
     near = "air off, source 2 2 1.4, receiver 2.1 2 1.4"
     whole, without = response(near), response(near + ", direct 0")

@@ -13,8 +13,8 @@ static int by_chain(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static qs_route find_route(const qs_tap_plan *plan, const int32_t *chain, const qs_path *path,
-                           double length_m)
+static qs_tap_route find_route(const qs_tap_plan *plan, const int32_t *chain, const qs_path *path,
+                               double length_m)
 {
     qs_vec3 arrival = {path->direction[0], path->direction[1], path->direction[2]};
     qs_vec3 departure =
@@ -22,12 +22,12 @@ static qs_route find_route(const qs_tap_plan *plan, const int32_t *chain, const 
     bool meets_a_wall = false;
     for (int i = 0; i < path->order; i++)
         meets_a_wall |= chain[i] >= 0;
-    return (qs_route){qs_chain_hash(chain, path->order),
-                      qs_vec3_step(plan->listener, arrival, length_m),
-                      qs_vec3_step(plan->source, departure, length_m),
-                      length_m,
-                      .is_straight = path->order == 0,
-                      .is_direct = !meets_a_wall};
+    return (qs_tap_route){qs_chain_hash(chain, path->order),
+                          qs_vec3_step(plan->listener, arrival, length_m),
+                          qs_vec3_step(plan->source, departure, length_m),
+                          length_m,
+                          .is_straight = path->order == 0,
+                          .is_direct = !meets_a_wall};
 }
 
 qs_tap_plan *qs_tap_plan_new(const qs_tap_plan *frame, const qs_path_set *paths,

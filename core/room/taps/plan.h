@@ -16,10 +16,10 @@ typedef struct {
     double length_m;
     bool is_straight; /* it meets nothing */
     bool is_direct;   /* it meets no wall, but may bend round edges */
-} qs_route;
+} qs_tap_route;
 
 typedef struct {
-    qs_route route;
+    qs_tap_route route;
     float weights[QS_COLOUR_WEIGHTS]; /* of its gains times its length */
     bool is_taken;                    /* the player's */
 } qs_planned_tap;

@@ -28,16 +28,16 @@ void qs_tap_hearing_init(qs_tap_hearing *hearing, int channels, double rate_hz)
 
 size_t qs_tap_size(const qs_tap_hearing *hearing)
 {
-    size_t bytes = sizeof(qs_tap) + sizeof(float) * PAN_ROWS * (size_t)(hearing->channels + 1);
-    return bytes + (-bytes & (_Alignof(qs_tap) - 1));
+    size_t bytes = sizeof(qs_live_tap) + sizeof(float) * PAN_ROWS * (size_t)(hearing->channels + 1);
+    return bytes + (-bytes & (_Alignof(qs_live_tap) - 1));
 }
 
-static float *pan_row(qs_tap *tap, const qs_tap_hearing *hearing, int row)
+static float *pan_row(qs_live_tap *tap, const qs_tap_hearing *hearing, int row)
 {
     return tap->pans + row * (hearing->channels + 1);
 }
 
-void qs_tap_relink(qs_tap *tap, const qs_tap_hearing *hearing)
+void qs_tap_relink(qs_live_tap *tap, const qs_tap_hearing *hearing)
 {
     tap->signal.gains = pan_row(tap, hearing, PAN_START) + 1;
     tap->signal.gain_steps = pan_row(tap, hearing, PAN_STEP) + 1;
@@ -48,7 +48,7 @@ typedef struct {
     qs_vec3 source, listener;
 } tap_ends;
 
-static tap_ends present_ends(const qs_tap *tap, const qs_tap_hearing *hearing,
+static tap_ends present_ends(const qs_live_tap *tap, const qs_tap_hearing *hearing,
                              const qs_trajectory *source)
 {
     return (tap_ends){qs_trajectory_at(source, tap->delay / hearing->period_frames),
@@ -56,7 +56,7 @@ static tap_ends present_ends(const qs_tap *tap, const qs_tap_hearing *hearing,
 }
 
 /* Returns the delay in frames. */
-static double follow(const qs_route *route, const qs_tap_timing *timing, const tap_ends *ends,
+static double follow(const qs_tap_route *route, const qs_tap_timing *timing, const tap_ends *ends,
                      qs_vec3 *image)
 {
     *image = qs_vec3_sub(route->is_straight ? ends->emitter : route->source_image, ends->listener);
@@ -73,12 +73,12 @@ static double follow(const qs_route *route, const qs_tap_timing *timing, const t
     return length_m * timing->frames_per_m;
 }
 
-static double within_line(const qs_tap *tap, double delay)
+static double within_line(const qs_live_tap *tap, double delay)
 {
     return qs_clamp(delay, 0, tap->signal.line->size - QS_TAP_MARGIN);
 }
 
-static void aim_pan(qs_tap *tap, const qs_tap_hearing *hearing)
+static void aim_pan(qs_live_tap *tap, const qs_tap_hearing *hearing)
 {
     float *target = pan_row(tap, hearing, PAN_TARGET);
     float level = (float)(1 / fmax(qs_vec3_length(tap->image), QS_NEAREST_M));
@@ -95,7 +95,7 @@ static void aim_pan(qs_tap *tap, const qs_tap_hearing *hearing)
         target[channel] *= level;
 }
 
-static void pan_at_once(qs_tap *tap, const qs_tap_hearing *hearing)
+static void pan_at_once(qs_live_tap *tap, const qs_tap_hearing *hearing)
 {
     size_t bytes = sizeof(float) * (size_t)(hearing->channels + 1);
     aim_pan(tap, hearing);
@@ -105,7 +105,7 @@ static void pan_at_once(qs_tap *tap, const qs_tap_hearing *hearing)
     tap->pan_periods_left = -1;
 }
 
-static void place(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source)
+static void place(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source)
 {
     /* The delay decides where the source was, so it is found twice. */
     for (int round = 0; round < 2 && !tap->is_held; round++) {
@@ -117,19 +117,19 @@ static void place(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajector
     pan_at_once(tap, hearing);
 }
 
-static void aim_colour(qs_tap *tap, const qs_tap_hearing *hearing, const float *weights)
+static void aim_colour(qs_live_tap *tap, const qs_tap_hearing *hearing, const float *weights)
 {
     memcpy(tap->colour[0], weights, sizeof tap->colour[0]);
     tap->colour_periods_left = hearing->colour_periods;
 }
 
-void qs_tap_start(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
+void qs_tap_start(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
                   const qs_delay_line *line, const qs_tap_plan *plan, const qs_planned_tap *planned)
 {
-    *tap = (qs_tap){{.line = line},
-                    planned->route,
-                    plan->timing,
-                    .is_held = plan->jumps != source->jumps + hearing->listener->jumps};
+    *tap = (qs_live_tap){{.line = line},
+                         planned->route,
+                         plan->timing,
+                         .is_held = plan->jumps != source->jumps + hearing->listener->jumps};
     tap_ends ends = {plan->source, plan->source, plan->listener};
     tap->delay = within_line(tap, follow(&tap->route, &tap->timing, &ends, &tap->image));
     qs_tap_relink(tap, hearing);
@@ -137,7 +137,7 @@ void qs_tap_start(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajector
     aim_colour(tap, hearing, planned->weights);
 }
 
-bool qs_tap_glide(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
+bool qs_tap_glide(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
                   const qs_tap_plan *plan, const qs_planned_tap *planned)
 {
     tap_ends ends = present_ends(tap, hearing, source);
@@ -155,7 +155,7 @@ bool qs_tap_glide(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajector
     return true;
 }
 
-void qs_tap_leave(qs_tap *tap, const qs_tap_hearing *hearing)
+void qs_tap_leave(qs_live_tap *tap, const qs_tap_hearing *hearing)
 {
     if (!tap->is_leaving)
         aim_colour(tap, hearing, (float[N]){0});
@@ -168,7 +168,7 @@ void qs_tap_leave(qs_tap *tap, const qs_tap_hearing *hearing)
         tap->colour_periods_left = -1;
 }
 
-void qs_tap_settle(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source)
+void qs_tap_settle(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source)
 {
     for (int k = 0; k < N; k++) {
         tap->signal.weights[k] = tap->colour[1][k] = tap->colour[2][k] = tap->colour[3][k] =
@@ -181,7 +181,7 @@ void qs_tap_settle(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajecto
 }
 
 /* The counts of periods go on to -1: the period that starts at 0 only ends the movement. */
-static void advance_colour(qs_tap *tap, const qs_tap_hearing *hearing)
+static void advance_colour(qs_live_tap *tap, const qs_tap_hearing *hearing)
 {
     float share = --tap->colour_periods_left > 0 ? hearing->colour_share : 1;
     float per_frame = 1 / (float)hearing->period_frames;
@@ -198,7 +198,7 @@ static void advance_colour(qs_tap *tap, const qs_tap_hearing *hearing)
     tap->offsets[1] = share * tap->offsets[0] + (1 - share) * tap->offsets[1];
 }
 
-static void advance_pan(qs_tap *tap, const qs_tap_hearing *hearing)
+static void advance_pan(qs_live_tap *tap, const qs_tap_hearing *hearing)
 {
     float share = --tap->pan_periods_left > 0 ? hearing->pan_share : 1;
     float per_frame = 1 / (float)hearing->period_frames;
@@ -214,7 +214,8 @@ static void advance_pan(qs_tap *tap, const qs_tap_hearing *hearing)
     }
 }
 
-static void advance_delay(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source)
+static void advance_delay(qs_live_tap *tap, const qs_tap_hearing *hearing,
+                          const qs_trajectory *source)
 {
     tap_ends ends = present_ends(tap, hearing, source);
     double wanted = follow(&tap->route, &tap->timing, &ends, &tap->image) + tap->offsets[1];
@@ -222,7 +223,7 @@ static void advance_delay(qs_tap *tap, const qs_tap_hearing *hearing, const qs_t
     tap->delay = qs_clamp(within_line(tap, wanted), tap->delay - most, tap->delay + most);
 }
 
-bool qs_tap_advance(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
+bool qs_tap_advance(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
                     qs_tap_news news)
 {
     tap->signal.delay = tap->delay;

@@ -30,7 +30,7 @@ void qs_tap_hearing_init(qs_tap_hearing *hearing, int channels, double rate_hz);
 
 typedef struct {
     qs_tap_signal signal;
-    qs_route route;
+    qs_tap_route route;
     qs_tap_timing timing;
     float colour[4][QS_COLOUR_WEIGHTS]; /* the target, and three stages that follow it */
     double delay;                       /* at the end of the period */
@@ -40,27 +40,27 @@ typedef struct {
     bool is_held;    /* an end has jumped, and the tap stays as it was */
     bool is_leaving; /* it is fading out */
     float pans[];    /* rows of a gain for the solo, then for each channel */
-} qs_tap;
+} qs_live_tap;
 
 size_t qs_tap_size(const qs_tap_hearing *hearing);
 
 /* Call it after a tap has been moved in memory. */
-void qs_tap_relink(qs_tap *tap, const qs_tap_hearing *hearing);
+void qs_tap_relink(qs_live_tap *tap, const qs_tap_hearing *hearing);
 
 /* Fades in. If the plan was made before an end's last jump, the tap is held at the plan's ends. */
-void qs_tap_start(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
+void qs_tap_start(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
                   const qs_delay_line *line, const qs_tap_plan *plan,
                   const qs_planned_tap *planned);
 
 /* Heads for a new plan's tap of the same chain. False if that is too far to glide. */
-bool qs_tap_glide(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
+bool qs_tap_glide(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
                   const qs_tap_plan *plan, const qs_planned_tap *planned);
 
 /* Fades out, and follows the ends meanwhile. */
-void qs_tap_leave(qs_tap *tap, const qs_tap_hearing *hearing);
+void qs_tap_leave(qs_live_tap *tap, const qs_tap_hearing *hearing);
 
 /* Completes every change at once, and empties the filters. */
-void qs_tap_settle(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source);
+void qs_tap_settle(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source);
 
 typedef struct {
     bool ends_move;
@@ -68,7 +68,7 @@ typedef struct {
 } qs_tap_news;
 
 /* Begins a period. Returns whether the next call has anything to do without news. */
-bool qs_tap_advance(qs_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
+bool qs_tap_advance(qs_live_tap *tap, const qs_tap_hearing *hearing, const qs_trajectory *source,
                     qs_tap_news news);
 
 #endif

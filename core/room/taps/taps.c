@@ -4,9 +4,9 @@
  */
 static const double spare_share = 0.1, spare_m = 4;
 
-static qs_tap *tap_at(const qs_taps *taps, size_t index)
+static qs_live_tap *tap_at(const qs_taps *taps, size_t index)
 {
-    return (qs_tap *)(taps->memory + index * taps->stride);
+    return (qs_live_tap *)(taps->memory + index * taps->stride);
 }
 
 bool qs_taps_init(qs_taps *taps, const qs_tap_hearing *hearing, double rate_hz, qs_simd_level level,
@@ -95,7 +95,7 @@ static void hold_after_a_jump(qs_taps *taps)
 static void drop_faded(qs_taps *taps)
 {
     for (size_t i = taps->count; i-- > 0;) {
-        qs_tap *tap = tap_at(taps, i);
+        qs_live_tap *tap = tap_at(taps, i);
         if (!tap->is_leaving || tap->colour_periods_left >= 0)
             continue;
         memmove(tap, tap_at(taps, --taps->count), taps->stride);
@@ -109,7 +109,7 @@ void qs_taps_play(qs_taps *taps, qs_tap_plan *plan)
         taps->count = 0;
     hold_after_a_jump(taps);
     for (size_t i = 0; i < taps->count; i++) {
-        qs_tap *tap = tap_at(taps, i);
+        qs_live_tap *tap = tap_at(taps, i);
         qs_planned_tap *planned = tap->is_held ? NULL : qs_tap_plan_find(plan, tap->route.chain);
         if (planned && qs_tap_glide(tap, taps->hearing, &taps->source, plan, planned))
             planned->is_taken = true;
@@ -155,7 +155,7 @@ qs_vec3 qs_taps_direct_image(const qs_taps *taps)
 {
     qs_vec3 sum = {0};
     for (size_t i = 0; i < taps->count; i++) {
-        const qs_tap *tap = tap_at(taps, i);
+        const qs_live_tap *tap = tap_at(taps, i);
         double strength = 0;
         for (int k = 0; tap->route.is_direct && k < QS_COLOUR_WEIGHTS; k++)
             strength += fabsf(tap->colour[3][k]);
