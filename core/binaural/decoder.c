@@ -116,7 +116,7 @@ static void weigh_points(const designing *work, const double complex *targets, i
     for (int point = 0; point < POINTS; point++) {
         const float *harmonics = work->harmonics[point];
         weights[point] = work->areas[point] * work->emphasis[point] /
-                         sqrt(power_of(targets[point]) / mean + 0.05);
+                         sqrt(sqrt(power_of(targets[point]) / mean + 0.05));
         for (int i = 0; i < channels; i++)
             for (int j = 0; j < CHANNELS; j++)
                 sums[i][j] += (float)weights[point] * harmonics[i] * harmonics[j];

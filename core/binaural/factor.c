@@ -11,6 +11,7 @@ enum { SINC_REACH = 16, SINC_PHASES = 512 };
 /* A measurement is read from `margin` before the earlier ear's onset, for `span` in all. */
 static const double margin_ms = 1;
 static const double span_ms = 14;
+static const double smoothing_ms = 0.14;
 /* Under this a head hardly matters, and a measuring loudspeaker gives out. */
 static const double bass_hz = 180;
 
@@ -50,14 +51,26 @@ static double file_frames(const factoring *work, double ms)
     return ms * work->hrirs->rate_hz / 1000;
 }
 
-/* Where a tenth of the energy has arrived. Unlike a peak, this moves smoothly with direction. */
-static double find_onset(const double complex *signal, int count, int ear)
+/* Without the top octave, in which some sets ring long before their onset. */
+static double smoothed_energy(const factoring *work, int frame, int ear)
 {
+    double reach = file_frames(work, smoothing_ms) / 2;
+    double sum = 0;
+    for (int n = -(int)reach; n <= (int)reach; n++)
+        sum += ear_of(work->buffer[(frame + n) & (work->size - 1)], ear) *
+               (1 - fabs((double)n) / reach);
+    return sum * sum;
+}
+
+/* Where a tenth of the energy has arrived. Unlike a peak, this moves smoothly with direction. */
+static double find_onset(const factoring *work, int ear)
+{
+    int count = (int)file_frames(work, 5 * margin_ms);
     double missing = 0;
     for (int n = 0; n < count; n++)
-        missing += 0.1 * ear_of(signal[n], ear) * ear_of(signal[n], ear);
+        missing += 0.1 * smoothed_energy(work, n, ear);
     for (int n = 0; n < count; n++) {
-        double energy = ear_of(signal[n], ear) * ear_of(signal[n], ear);
+        double energy = smoothed_energy(work, n, ear);
         if (energy > missing)
             return n - 0.5 + missing / energy;
         missing -= energy;
@@ -143,8 +156,7 @@ static void remove_colour(factoring *work, int index)
         work->buffer[bin] *= work->colour[bin];
     qs_fft_inverse(work->buffer, work->size);
     for (int ear = 0; ear < 2; ear++)
-        work->measurements[index].onsets[ear] =
-            find_onset(work->buffer, (int)file_frames(work, 5 * margin_ms), ear);
+        work->measurements[index].onsets[ear] = find_onset(work, ear);
 }
 
 /* Puts a plain impulse at each onset in place of the bass. */
