@@ -117,6 +117,11 @@ void qs_binaural_use(qs_binaural *binaural, qs_hrtf *hrtf)
                    binaural->slots[qs_crossfader_newest(&binaural->fader)].equalize);
 }
 
+bool qs_binaural_has_set(const qs_binaural *binaural)
+{
+    return binaural->slots[qs_crossfader_newest(&binaural->fader)].hrtf != NULL;
+}
+
 void qs_binaural_equalize(qs_binaural *binaural, bool equalize)
 {
     listen_through(binaural, binaural->slots[qs_crossfader_newest(&binaural->fader)].hrtf,

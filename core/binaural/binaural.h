@@ -25,6 +25,7 @@ void qs_binaural_clear(qs_binaural *binaural);
 
 /* Crossfades to a set that was loaded at the renderer's rate, and keeps a reference to it. */
 void qs_binaural_use(qs_binaural *binaural, qs_hrtf *hrtf);
+bool qs_binaural_has_set(const qs_binaural *binaural);
 
 /* Whether to leave out the colour that all of the set's directions share. */
 void qs_binaural_equalize(qs_binaural *binaural, bool equalize);

@@ -160,9 +160,12 @@ static qs_frame turned_frame(const qs_frame *body, qs_quaternion head)
     return (qs_frame){{x[0], y[0], z[0]}, {x[1], y[1], z[1]}, {x[2], y[2], z[2]}};
 }
 
-/* Between speakers and headphones the bus changes its meaning, which must not be heard. */
+/* Between speakers and headphones the bus changes its meaning, which must not be heard. The
+ * speakers play on while the ears' responses are loaded. */
 static bool take_wanted_bus(qs_room_player *player)
 {
+    if (player->has_sounded && player->wanted_ears && !qs_binaural_has_set(player->wanted_ears))
+        return false;
     if (player->has_sounded && player->wanted_ears != player->ears &&
         qs_ramp_value(&player->presence) > 0) {
         qs_ramp_to(&player->presence, 0, ramp_frames(player));

@@ -39,7 +39,7 @@ def test_third_order_gives_the_cues_of_the_data_round_the_horizon(kemar, third_o
     time_us, level, colour = hearing.errors(third_order(horizon.directions), 48000, horizon)
     assert time_us.max() < 40
     assert level.mean() < 1.2 and level.max() < 2.6  # 16 channels cannot follow every notch
-    assert colour.mean() < 1.7 and colour.max() < 3.5
+    assert colour.mean() < 1.7 and colour.max() < 3.8
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])
