@@ -85,6 +85,17 @@ def test_grains_can_read_the_input(command, tmp_path):
     assert np.argmax(np.abs(np.fft.rfft(output(tmp_path)[0, :48000]))) == pytest.approx(777, abs=30)
 
 
+def test_flags_read_and_write_in_the_present_folder(command, tmp_path):
+    (tmp_path / "walls.csv").write_text("name,500\nfloor,1\n")
+    command("sphroom~ -box 30 30 30 -material all 1 -materials walls.csv -write response.wav",
+            "in.wav", "out.wav")
+    assert output(tmp_path, "response.wav").any()
+
+
+def test_an_input_that_sox_clips_gets_a_warning(command):
+    assert "passes full scale" in command(echo(gain=0.1), "in.wav", "out.wav", samples=impulse() * 3)
+
+
 @pytest.mark.parametrize("name", ["a b; c, $1 $(touch x) `touch x` *%s\\'\".wav", "|touch x.wav",
                                   "-n.wav", "bär\n.wav"])
 def test_file_names_stay_text(command, tmp_path, name):
