@@ -16,6 +16,7 @@ else
   include make/core.mk
   include make/library.mk
   include make/package.mk
+  include make/libpd.mk
   include make/test.mk
   include make/lint.mk
   include $(wildcard make/fuzz.mk)

@@ -4,6 +4,10 @@ comma := ,
 empty :=
 space := $(empty) $(empty)
 
+ifeq ($(origin SYSTEM),command line)
+  include $(or $(ROOT),.)/make/systems.mk
+endif
+
 ifdef PLATFORM
   CC := $(PLATFORM)-gcc
   AR := $(PLATFORM)-ar
@@ -13,7 +17,7 @@ endif
 FLOATSIZE ?= 32
 
 # Each variant builds in a folder of its own.
-variant := $(strip $(PLATFORM) $(if $(filter 64,$(FLOATSIZE)),double) $(SANITIZE))
+variant := $(strip $(if $(deps),$(SYSTEM),$(PLATFORM)) $(if $(filter 64,$(FLOATSIZE)),double) $(SANITIZE))
 BUILD ?= build$(if $(variant),/$(subst $(space),-,$(subst $(comma),-,$(variant))))
 PDLIBBUILDER_DIR ?= /usr/share/pd-lib-builder
 PDINCLUDEDIR ?= $(if $(PDDIR),$(PDDIR)/src,$(or $(firstword $(wildcard /usr/include/pd \
@@ -26,6 +30,7 @@ PYTHON ?= $(shell for p in /usr/bin/python3 python3; do \
 
 machine := $(shell $(CC) -dumpmachine)
 is.x86 := $(filter x86_64% i386% i486% i586% i686%,$(machine))
+is.arm32 := $(filter arm-%eabihf armv%eabihf,$(machine))
 is.macos := $(findstring darwin,$(machine))
 is.windows := $(findstring mingw,$(machine))
 
@@ -33,8 +38,9 @@ is.windows := $(findstring mingw,$(machine))
 oldest.macos := $(if $(is.macos),-mmacosx-version-min=11.0)
 
 # Pd 0.53 loads only the customary names; double-precision Pd, only the newer ones.
+cpu := $(patsubst aarch64,arm64,$(patsubst x86_64,amd64,$(patsubst i%86,i386, \
+  $(firstword $(subst -, ,$(machine))))))
 ifeq ($(FLOATSIZE),64)
-  cpu := $(patsubst aarch64,arm64,$(patsubst x86_64,amd64,$(firstword $(subst -, ,$(machine)))))
   binary.suffix := $(if $(is.windows),windows-$(cpu)-64.dll,$(if $(is.macos),darwin,linux)-$(cpu)-64.so)
 else
   binary.suffix := $(if $(is.windows),dll,$(if $(is.macos),pd_darwin,pd_linux))
@@ -53,14 +59,16 @@ warnings := -Wall -Wextra -Wshadow -Wvla -Wformat=2 -Wstrict-prototypes -Wmissin
   -Wno-missing-field-initializers $(if $(WERROR),-Werror)
 sanitizers := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all \
   -fno-omit-frame-pointer)
-language := -std=c11 -D_GNU_SOURCE -D_DARWIN_C_SOURCE -DQS_EMBREE=$(EMBREE)
+language := -std=c11 -D_GNU_SOURCE -D_DARWIN_C_SOURCE -DQS_EMBREE=$(EMBREE)$(if \
+  $(is.arm32), -D_FILE_OFFSET_BITS=64)
 
 # Pd loads externals with RTLD_GLOBAL, so every symbol but *_setup is hidden.
 qs.cflags := $(language) $(OPTIMIZE) -g $(warnings) $(sanitizers) -pthread -fvisibility=hidden \
-  -ffunction-sections -fdata-sections -MMD -MP $(if $(is.windows),,-fPIC) $(oldest.macos)
+  -ffunction-sections -fdata-sections -MMD -MP $(if $(is.windows),,-fPIC) $(oldest.macos) \
+  $(system.cflags)
 
 # Each binary keeps only the code and the libraries that it uses.
-qs.ldflags := $(sanitizers) -pthread \
+qs.ldflags := $(sanitizers) -pthread $(system.ldflags) \
   $(if $(is.macos),-Wl$(comma)-dead_strip$(comma)-dead_strip_dylibs, \
   -Wl$(comma)--gc-sections$(comma)--as-needed)
 LAPACK_LIBS ?= -llapacke -llapack -lblas

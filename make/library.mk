@@ -22,7 +22,7 @@ place = $(if $($1),$1="$(call absolute,$(call with.home,$($1)))")
 root.from.library := $(subst $(space),/,$(patsubst %,..,$(subst /, ,$(library))))
 pdlibbuilder = $(MAKE) $(if $(V),,-s) -C $(library) -f $(root.from.library)/make/externals.mk \
   ROOT=$(root.from.library) EMBREE=$(EMBREE) OBJECTS="$(classes)" extension=$(binary.suffix) \
-  $(foreach folder,PDLIBBUILDER_DIR PDDIR PDBINDIR,$(call place,$(folder)))
+  $(if $(deps),DEPS=$(deps)) $(foreach folder,PDLIBBUILDER_DIR PDDIR PDBINDIR,$(call place,$(folder)))
 
 .PHONY: all binaries patches
 all: binaries patches

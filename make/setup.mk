@@ -5,9 +5,9 @@ goals := $(filter-out setup,$(MAKECMDGOALS))
 
 .PHONY: setup $(goals)
 setup:
-	@sh tools/install-packages.sh $(goals)
+	@sh tools/install-packages.sh $(goals) $(filter SYSTEM=%,$(MAKEOVERRIDES))
 	@$(MAKE) -j$$(getconf _NPROCESSORS_ONLN) all \
-	  $(if $(filter test test-core,$(goals)),test-programs)
+	  $(if $(filter SYSTEM=%,$(MAKEOVERRIDES)),,$(if $(filter test test-core,$(goals)),test-programs))
 	@$(if $(goals),$(MAKE) $(goals),:)
 
 $(goals): setup

@@ -20,13 +20,14 @@ $(test.programs): $(BUILD)/%: $(BUILD)/obj/%.o $$(call helpers,$$*) $(core.libra
 	$(Q)mkdir -p $(@D)
 	$(Q)$(CC) $(qs.ldflags) $(watched:%=-Wl,--wrap=%) $(LDFLAGS) -o $@ $^ -lcmocka $(qs.ldlibs)
 
-# Objects that only tests and benchmarks load.
-probes := $(patsubst tests/probes/%.c,$(BUILD)/probes/%.$(binary.suffix),$(wildcard tests/probes/*.c))
+# Objects that only tests and benchmarks load. Two of them watch this machine's C library.
+probes := $(patsubst tests/probes/%.c,$(BUILD)/probes/%.$(binary.suffix), \
+  $(filter-out $(if $(deps),%/guard~.c %/heap.c),$(wildcard tests/probes/*.c)))
 
 $(probes): $(BUILD)/probes/%.$(binary.suffix): tests/probes/%.c $(common.library) $(core.library)
 	$(Q)mkdir -p $(@D)
 	$(Q)$(CC) -Icore $(pd.cflags) $(filter-out -MMD -MP,$(qs.cflags)) $(CPPFLAGS) -shared \
-	  $(qs.ldflags) $(LDFLAGS) -o $@ $^ $(qs.ldlibs)
+	  $(qs.ldflags) $(LDFLAGS) -o $@ $^ $(qs.ldlibs) $(probe.ldlibs)
 
 # Benchmarks of the core alone; a tests/bench/bench_*.py runs them.
 bench.programs := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/bench/*.c))
@@ -38,11 +39,11 @@ $(bench.programs): $(BUILD)/%: $(BUILD)/obj/%.o $(core.library)
 	$(Q)$(CC) $(qs.ldflags) $(LDFLAGS) -o $@ $^ $(qs.ldlibs)
 
 run.python = QSPACE_BUILD=$(BUILD) QSPACE_PD="$(PD)" QSPACE_SANITIZE=$(SANITIZE) \
-  QSPACE_SUFFIX=$(binary.suffix) \
+  QSPACE_SUFFIX=$(binary.suffix) $(if $(deps),QSPACE_LIBRARY=$(package)) \
   QSPACE_REFERENCE="$(REFERENCE)" PYTHONPATH=tests PYTHONDONTWRITEBYTECODE=1 $(PYTHON)
 
 .PHONY: test test-programs test-core test-pd probes bench
-test: test-core test-pd
+test: $(if $(deps),test-system,test-core test-pd)
 
 test-programs: $(test.programs)
 
@@ -52,6 +53,22 @@ test-core: $(test.programs)
 	  test -z "$$failed" || { echo "failed:$$failed"; exit 1; }
 
 probes: $(probes)
+
+# Another system's Pd plays what its package holds, and nothing else.
+ifdef deps
+  emulated := test_nonsense_gets_one_error_and_changes_nothing \
+    test_the_dumps_of_released_versions_still_load_whole test_it_can_be_deleted_by_its_own_message
+  probe.ldlibs := $(if $(is.windows),$(PDDIR)/bin/pd.dll,-ldl -Wl$(comma)-rpath$(comma)$(abspath $(package))/libs)
+  test-pd: package emulator
+  .PHONY: emulator test-system
+  test-system: package probes emulator
+	$(Q)env -u MAKEFLAGS -u SYSTEM -u PLATFORM -u FLOATSIZE $(MAKE) all probes
+	$(Q)$(run.python) -m pytest -q $(PYTEST) tests/systems \
+	  $(addprefix tests/pd/test_every_object.py::,$(emulated))
+  emulator:
+	$(Q)$(MAKE) -f make/dependencies.mk pd
+	$(Q)$(start.emulator)
+endif
 
 test-pd: all probes
 	$(Q)$(run.python) -m pytest -q $(PYTEST) $(call only,$(sort $(wildcard tests/pd/test_*.py)))

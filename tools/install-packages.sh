@@ -6,6 +6,7 @@ packages="gcc libc6-dev make puredata puredata-dev pd-lib-builder liblapacke-dev
 packages="$packages libmysofa-dev"
 python="python3-numpy python3-scipy python3-pytest python3-netcdf4 pd-freeverb"
 peers="g++ libzita-convolver-dev rev-plugins ladspa-sdk dragonfly-reverb-lv2 lilv-utils csound"
+mingw="gcc-mingw-w64-x86-64-posix gfortran-mingw-w64-x86-64-posix libz-mingw-w64-dev"
 for goal in "$@"; do
     case $goal in
     demo) packages="$packages sox" ;;
@@ -14,7 +15,11 @@ for goal in "$@"; do
     soak) packages="$packages $python" ;;
     lint) packages="$packages libcmocka-dev clang clang-format clang-tidy flake8 mypy python3-numpy" ;;
     fuzz) packages="$packages clang libclang-rt-dev" ;;
-    dist) packages="$packages patchelf zip" ;;
+    dist | package) packages="$packages patchelf zip" ;;
+    SYSTEM=windows) packages="$packages $mingw wine wine64" ;;
+    SYSTEM=amd64) packages="$packages qemu-user" ;;
+    SYSTEM=arm64) packages="$packages qemu-user gcc-aarch64-linux-gnu" ;;
+    SYSTEM=armhf) packages="$packages qemu-user gcc-arm-linux-gnueabihf" ;;
     esac
 done
 
@@ -24,7 +29,7 @@ if ! command -v dpkg-query >/dev/null; then
     exit 1
 fi
 
-# Embree exists for 64-bit CPUs only; elsewhere the library is built without sphearly.
+# Embree exists for 64-bit CPUs only; elsewhere rays are traced on a plain tree.
 case $(dpkg --print-architecture) in
 amd64 | arm64) packages="$packages libembree-dev" ;;
 esac

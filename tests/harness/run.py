@@ -10,7 +10,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("QSPACE_BUILD", "build")
-LIBRARY = BUILD / "qspace"
+LIBRARY = ROOT / os.environ.get("QSPACE_LIBRARY", BUILD / "qspace")
 PD = shlex.split(os.environ.get("QSPACE_PD") or "pd")
 SUFFIX = os.environ.get("QSPACE_SUFFIX", "pd_linux")
 SANITIZE = os.environ.get("QSPACE_SANITIZE", "")

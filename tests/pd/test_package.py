@@ -86,6 +86,10 @@ def test_the_deken_package_works_wherever_it_is_unpacked(tmp_path):
     found = re.findall(r"lib(?:gsl|lapack|blas|embree|tbb|gfortran)\S* => (\S+)",
                        run("ldd", *library.glob("*.pd_linux")))
     assert found and all(path.startswith(str(library)) for path in found)
-    assert "/core/base/error.c" in run("tar", "-tzf", *library.glob("*-sources.tar.gz"))
+    assert "/core/base/error.c" in run("tar", "-tzf", *library.glob("sources/qspace-*"))
+    credits = (library / "licences/README.txt").read_text()
+    assert all(path.name in credits for path in library.glob("libs/*"))
+    assert {"GPL-3", "Apache-2.0"} <= {path.name for path in library.glob("licences/*")}
+    assert "KEMAR" in credits and (library / "default.sofa").is_file()
     assert_everything_loads(tmp_path)
     assert all(audio.any() for audio in render_demo(library, tmp_path / "demo").values())
