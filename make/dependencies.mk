@@ -30,10 +30,11 @@ $(here)/lib/libmysofa.a: $(source)/libmysofa.done | $(sysroot:%=%/done)
 	@echo "  build libmysofa"
 	@mkdir -p $(here)/libmysofa $(here)/include $(@D)
 	@cp $(source)/libmysofa/src/hrtf/mysofa.h $(here)/include
-	@cd $(here)/libmysofa && echo '#define MYSOFA_EXPORT' >mysofa_export.h && \
+	@echo '#define MYSOFA_EXPORT' >$(here)/include/mysofa_export.h
+	@cd $(here)/libmysofa && \
 	  printf '#define CPACK_PACKAGE_VERSION_%s 0\n' MAJOR MINOR PATCH >config.h && \
 	  echo '#define CMAKE_INSTALL_PREFIX ""' >>config.h && \
-	  $(cc) -O2 -fPIC -fvisibility=hidden -I. \
+	  $(cc) -O2 -fPIC -fvisibility=hidden -I. -I$(here)/include \
 	  -c $(patsubst %,$(source)/libmysofa/src/%/*.c,hdf hrtf resampler)
 	@rm -f $@ && $(PLATFORM)-ar qcs $@ $(here)/libmysofa/*.o
 

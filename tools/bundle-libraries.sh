@@ -87,7 +87,8 @@ is libmysofa's.
 
 The libraries below come from Debian. Their terms are in this folder, in <source package>.copyright,
 beside the full texts of the licences that those name. The complete source of each is offered at no
-charge at https://snapshot.debian.org/package/<source package>/<version>/.
+charge by Debian's snapshot archive, under the name and version below; `debsnap <source package>
+<version>`, from Debian's devscripts, fetches it.
 
 Library                    Source package Version
 END
