@@ -23,7 +23,7 @@ struct qs_cloud {
     double rate_hz;
     qs_run run;
     qs_onsets onsets;
-    qs_grid grid;
+    qs_beat_grid grid;
     qs_chances chances;
     double heard_amplitude;
     qs_pool *pool;
@@ -112,7 +112,7 @@ bool qs_cloud_configure(qs_cloud *cloud, const qs_poisson_settings *settings, qs
         !reserve_history(cloud, settings->history_ms, cloud->rate_hz, error))
         return false;
     cloud->settings = *settings;
-    qs_grid_set(&cloud->grid, &settings->grid, run_s(cloud));
+    qs_beat_grid_set(&cloud->grid, &settings->grid, run_s(cloud));
     qs_space_set_spatial(&cloud->space, settings->spatial);
     update_density(cloud);
     return true;
@@ -187,7 +187,7 @@ void qs_cloud_start(qs_cloud *cloud)
         qs_run_start(&cloud->run, &cloud->settings, qs_lookahead_frames(cloud->lookahead));
     else
         cloud->start_is_due = true;
-    qs_grid_restart(&cloud->grid, run_s(cloud));
+    qs_beat_grid_restart(&cloud->grid, run_s(cloud));
     cloud->idle_chunks = 0;
 }
 
@@ -245,7 +245,8 @@ static void begin_grains(qs_cloud *cloud)
     if (cloud->source != QS_NO_SOURCE &&
         (!set->mipmap || set->feeds[cloud->source].view.length == 0))
         return;
-    double open_s = qs_grid_process_s(&cloud->grid, qs_run_open_s(&cloud->run, &cloud->settings));
+    double open_s =
+        qs_beat_grid_process_s(&cloud->grid, qs_run_open_s(&cloud->run, &cloud->settings));
     cloud->dropped += qs_onsets_skip(&cloud->onsets, open_s);
 
     /* A beat can gather more events than there is time to draw, or voices to play. */
@@ -256,7 +257,7 @@ static void begin_grains(qs_cloud *cloud)
     }
     for (double time_s = 0; qs_onsets_next(&cloud->onsets, &time_s, open_s);) {
         if (qs_pool_count(cloud->pool) < cloud->settings.voices)
-            begin_grain(cloud, qs_grid_onset_s(&cloud->grid, time_s));
+            begin_grain(cloud, qs_beat_grid_onset_s(&cloud->grid, time_s));
         else
             cloud->dropped++;
     }
@@ -268,7 +269,7 @@ static void mix_chunk(qs_cloud *cloud, qs_chunk *buses)
     qs_sources_advance(&cloud->sources, cloud->source, settings->match && !settings->raw,
                        cloud->rate_hz);
     begin_grains(cloud);
-    qs_grid_advance(&cloud->grid, QS_POISSON_CHUNK / cloud->rate_hz);
+    qs_beat_grid_advance(&cloud->grid, QS_POISSON_CHUNK / cloud->rate_hz);
     qs_pool_mix(cloud->pool, &cloud->sources.set, buses);
     qs_space_run(&cloud->space, buses[cloud->channels], buses);
 

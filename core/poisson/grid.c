@@ -2,28 +2,28 @@
 
 #include "base/numbers.h"
 
-void qs_grid_set(qs_grid *grid, const qs_list *setting, double run_s)
+void qs_beat_grid_set(qs_beat_grid *grid, const qs_list *setting, double run_s)
 {
     bool was_off = grid->period_s == 0;
     grid->period_s = setting->count > 0 ? setting->values[0] / 1000 : 0;
     grid->pull = setting->values[1];
     if (was_off)
-        qs_grid_restart(grid, run_s);
+        qs_beat_grid_restart(grid, run_s);
 }
 
-void qs_grid_restart(qs_grid *grid, double run_s)
+void qs_beat_grid_restart(qs_beat_grid *grid, double run_s)
 {
     grid->phase = 0;
-    qs_grid_advance(grid, run_s);
+    qs_beat_grid_advance(grid, run_s);
 }
 
-static bool pulls(const qs_grid *grid)
+static bool pulls(const qs_beat_grid *grid)
 {
     return grid->period_s > 0 && grid->pull > 0;
 }
 
 /* The process's time at a moment, both in periods. */
-static double process_phase(const qs_grid *grid, double phase)
+static double process_phase(const qs_beat_grid *grid, double phase)
 {
     double beat = round(phase), offset = phase - beat, width = 1 - grid->pull;
     if (fabs(offset) >= width / 2)
@@ -31,7 +31,7 @@ static double process_phase(const qs_grid *grid, double phase)
     return beat + offset / width;
 }
 
-double qs_grid_process_s(const qs_grid *grid, double seconds)
+double qs_beat_grid_process_s(const qs_beat_grid *grid, double seconds)
 {
     if (!pulls(grid))
         return seconds;
@@ -39,7 +39,7 @@ double qs_grid_process_s(const qs_grid *grid, double seconds)
     return (process_phase(grid, end) - process_phase(grid, grid->phase)) * grid->period_s;
 }
 
-double qs_grid_onset_s(const qs_grid *grid, double process_s)
+double qs_beat_grid_onset_s(const qs_beat_grid *grid, double process_s)
 {
     if (!pulls(grid))
         return process_s;
@@ -48,7 +48,7 @@ double qs_grid_onset_s(const qs_grid *grid, double process_s)
     return fmax(beat + (phase - beat) * (1 - grid->pull) - grid->phase, 0) * grid->period_s;
 }
 
-void qs_grid_advance(qs_grid *grid, double seconds)
+void qs_beat_grid_advance(qs_beat_grid *grid, double seconds)
 {
     if (grid->period_s > 0) {
         grid->phase += seconds / grid->period_s;

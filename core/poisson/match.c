@@ -15,7 +15,7 @@ static double gain_for(double power, double quietest)
 }
 
 /* Steps of the golden ratio cover the array evenly, and fall in with no period that it may have. */
-static void survey_part(qs_survey *survey, const qs_grain_source *source, int part)
+static void measure_part(qs_array_meter *meter, const qs_grain_source *source, int part)
 {
     const uint32_t golden = 0x9e3779b9;
     float sum = 0;
@@ -25,26 +25,26 @@ static void survey_part(qs_survey *survey, const qs_grain_source *source, int pa
             qs_source_sample(source, (int64_t)(place * 0x1p-32 * (double)source->length));
         sum += sample * sample;
     }
-    survey->parts[part] = sum;
+    meter->parts[part] = sum;
 }
 
-bool qs_survey_advance(qs_survey *survey, const qs_grain_source *source)
+bool qs_array_meter_advance(qs_array_meter *meter, const qs_grain_source *source)
 {
-    bool is_new = survey->length != source->length;
-    survey->length = source->length;
-    for (int i = 0; i < (is_new ? QS_SURVEY_PARTS : 1); i++) {
-        survey_part(survey, source, survey->next);
-        survey->next = (survey->next + 1) % QS_SURVEY_PARTS;
+    bool is_new = meter->length != source->length;
+    meter->length = source->length;
+    for (int i = 0; i < (is_new ? QS_ARRAY_METER_PARTS : 1); i++) {
+        measure_part(meter, source, meter->next);
+        meter->next = (meter->next + 1) % QS_ARRAY_METER_PARTS;
     }
     return is_new;
 }
 
-double qs_survey_gain(const qs_survey *survey)
+double qs_array_meter_gain(const qs_array_meter *meter)
 {
     double sum = 0;
-    for (int part = 0; part < QS_SURVEY_PARTS; part++)
-        sum += survey->parts[part];
-    return gain_for(sum / (QS_SURVEY_PARTS * PART_SAMPLES), quietest_array);
+    for (int part = 0; part < QS_ARRAY_METER_PARTS; part++)
+        sum += meter->parts[part];
+    return gain_for(sum / (QS_ARRAY_METER_PARTS * PART_SAMPLES), quietest_array);
 }
 
 static double power_of(const qs_input_meter *meter)

@@ -4,19 +4,19 @@
 
 #include "poisson/source.h"
 
-enum { QS_SURVEY_PARTS = 256 };
+enum { QS_ARRAY_METER_PARTS = 256 };
 
 /* The power of an array, from a few thousand samples spread over it. Starts zeroed. */
 typedef struct {
-    float parts[QS_SURVEY_PARTS];
+    float parts[QS_ARRAY_METER_PARTS];
     int next;
-    int64_t length; /* of the source that was surveyed; 0 asks for a new survey */
-} qs_survey;
+    int64_t length; /* of the source that was measured; 0 asks for a fresh start */
+} qs_array_meter;
 
 /* Looks again at one part, so that a changing array is followed; at all of them if the length is
  * new, and then returns true. */
-bool qs_survey_advance(qs_survey *survey, const qs_grain_source *source);
-double qs_survey_gain(const qs_survey *survey);
+bool qs_array_meter_advance(qs_array_meter *meter, const qs_grain_source *source);
+double qs_array_meter_gain(const qs_array_meter *meter);
 
 /* The power of an input over its last seconds of sound. Pauses are gated out, as in ITU-R BS.1770,
  * so that the gain does not climb between phrases. Starts zeroed. */

@@ -56,7 +56,7 @@ bool qs_sources_reserve(qs_sources *sources, double history_frames, qs_pool *poo
 void qs_sources_forget(qs_sources *sources, int source)
 {
     sources->levels[source].gain = 0;
-    sources->levels[source].survey.length = 0;
+    sources->levels[source].meter.length = 0;
     sources->set.now += QS_TILE_TRUSTED_CHUNKS;
 }
 
@@ -117,10 +117,10 @@ static double wanted_gain(qs_sources *sources, int source, bool matches)
     if (source == QS_INPUT_SOURCE)
         return qs_input_meter_gain(&sources->meter);
     /* No grain outlives a change of length, so the gain can jump there. */
-    bool was_surveyed = level->survey.length > 0;
-    if (qs_survey_advance(&level->survey, &sources->set.feeds[source].view) && was_surveyed)
+    bool was_measured = level->meter.length > 0;
+    if (qs_array_meter_advance(&level->meter, &sources->set.feeds[source].view) && was_measured)
         level->gain = 0;
-    return qs_survey_gain(&level->survey);
+    return qs_array_meter_gain(&level->meter);
 }
 
 static void set_gains(qs_sources *sources, int source, double from, double to)

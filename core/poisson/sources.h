@@ -10,7 +10,7 @@
 
 typedef struct {
     double gain; /* 0 until the first chunk */
-    qs_survey survey;
+    qs_array_meter meter;
     qs_chunk gains;
 } qs_source_level;
 
