@@ -21,12 +21,13 @@ include $(PDLIBBUILDER_DIR)/Makefile.pdlibbuilder
 
 $(executables): $(archives)
 
-# pd-lib-builder's datadirs cannot hold folders.
+# pd-lib-builder's datadirs cannot hold folders, nor its datafiles programs.
 .PHONY: install-folders uninstall
 install: install-folders
 install-folders:
 	$(INSTALL_DIR) "$(installpath)"
 	umask 022 && cp -R $(folders) "$(installpath)"
+	$(INSTALL) -m 755 qspace-render "$(installpath)"
 
 # Removes what install put there, and leaves anything a user has added.
 uninstall:
