@@ -40,6 +40,28 @@ bool qs_is_in_air(const qs_geometry *geometry, qs_vec3 point)
     return false;
 }
 
+bool qs_headroom(const qs_geometry *geometry, qs_vec3 point, double heights[2])
+{
+    enum { MOST_STOREYS = 64 };
+    const qs_vec3 up = {0, 0, 1};
+    qs_vec3 foot = {point.x, point.y, geometry->bounds.low.z - geometry->size_m};
+    double least_m = HUGE_VAL;
+    qs_hit hit;
+    bool is_roofed = qs_geometry_nearest(geometry, foot, up, HUGE_VAL, &hit);
+    for (int i = 0; is_roofed && i < MOST_STOREYS; i++) {
+        foot.z += hit.distance_m;
+        is_roofed = qs_geometry_nearest(geometry, foot, up, HUGE_VAL, &hit);
+        double height_m = is_roofed ? hit.distance_m : geometry->size_m;
+        double away_m = fmax(foot.z - point.z, point.z - foot.z - height_m);
+        if (away_m < least_m && qs_is_in_air(geometry, qs_vec3_step(foot, up, height_m / 2))) {
+            least_m = away_m;
+            heights[0] = foot.z;
+            heights[1] = foot.z + height_m;
+        }
+    }
+    return least_m < HUGE_VAL;
+}
+
 static double radical_inverse(int index, int base)
 {
     double value = 0, weight = 1;

@@ -18,6 +18,11 @@ void qs_poses_init(qs_poses *poses, int source_count);
  */
 bool qs_is_in_air(const qs_geometry *geometry, qs_vec3 point);
 
+/* The heights of the floor and the ceiling round a point, or else round the nearest air straight
+ * above or below it. Under the open sky the ceiling is the scene's size above the floor. False if
+ * there is no such floor. */
+bool qs_headroom(const qs_geometry *geometry, qs_vec3 point, double heights[2]);
+
 /* Stands the sources side by side and the listener in front of them, facing each other, at ear
  * height over a floor and clear of walls. The same room always gives the same spots. Directivities
  * stay. It casts a few thousand rays. */

@@ -19,6 +19,7 @@ enum {
 typedef struct {
     int wall;
     double area_m2;
+    bool is_favoured;
     bool has_air[2]; /* behind its normal, and in front */
     qs_sketch_style style;
     double depth_m;
@@ -37,6 +38,12 @@ static int larger_first(const void *a, const void *b)
     if (p->area_m2 != q->area_m2)
         return p->area_m2 > q->area_m2 ? -1 : 1;
     return p->wall - q->wall;
+}
+
+static int favoured_first(const void *a, const void *b)
+{
+    const entry *p = a, *q = b;
+    return p->is_favoured != q->is_favoured ? q->is_favoured - p->is_favoured : larger_first(a, b);
 }
 
 static int farther_first(const void *a, const void *b)
@@ -77,11 +84,16 @@ static bool has_air_on(const qs_geometry *geometry, const qs_wall *wall, double 
 }
 
 /* Leaves the largest walls that touch the air at the front, and returns how many. */
-static int choose_walls(const qs_geometry *geometry, entry *entries, int most)
+static int choose_walls(const qs_geometry *geometry, entry *entries, int most, int favourite)
 {
     for (int i = 0; i < geometry->wall_count; i++)
         entries[i] = (entry){i, geometry->walls[i].area_m2};
     qsort(entries, (size_t)geometry->wall_count, sizeof *entries, larger_first);
+    for (int i = 0, left = most / 2; i < geometry->wall_count && left > 0; i++) {
+        entries[i].is_favoured = geometry->walls[entries[i].wall].material == favourite;
+        left -= entries[i].is_favoured;
+    }
+    qsort(entries, (size_t)geometry->wall_count, sizeof *entries, favoured_first);
     int count = 0, tries = QS_MIN(geometry->wall_count, TRIES_PER_WALL * most);
     for (int i = 0; i < tries && count < most; i++) {
         entry e = entries[i];
@@ -195,7 +207,7 @@ static int arrange(const painter *p, const qs_sketch_view *view, entry *entries,
         seen = qs_bounds_join(seen, bounds);
         e.depth_m = round(-bounds.low.z / p->geometry->tolerance_m) * p->geometry->tolerance_m;
         e.style = style_of(p, &e);
-        if (e.style == QS_SKETCH_GHOST && ++ghosts > MOST_GHOSTS)
+        if (e.style == QS_SKETCH_GHOST && !e.is_favoured && ++ghosts > MOST_GHOSTS)
             continue;
         if (e.style == QS_SKETCH_FACE && !is_simple(p->geometry, wall)) {
             if (wall->piece_count > spare_shapes)
@@ -221,7 +233,8 @@ bool qs_sketch_draw(qs_sketch *sketch, const qs_geometry *geometry, const qs_ske
                  .to_eye = {sin(yaw) * cos(pitch), -cos(yaw) * cos(pitch), sin(pitch)},
                  .error = error};
     p.up = qs_vec3_cross(p.to_eye, p.right);
-    int count = arrange(&p, view, entries, choose_walls(geometry, entries, view->most_walls));
+    int count = choose_walls(geometry, entries, view->most_walls, view->favourite);
+    count = arrange(&p, view, entries, count);
     bool ok = true;
     for (int i = 0; ok && i < count; i++)
         ok = add_wall(&p, &entries[i]);

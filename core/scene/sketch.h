@@ -14,6 +14,7 @@ typedef struct {
     double yaw_deg;                  /* 0 looks along +y with x to the right; 90 along -x */
     double pitch_deg;                /* 0 looks level, 90 down */
     int most_walls;
+    int favourite; /* a material whose walls, however small, may be half of them; or -1 */
 } qs_sketch_view;
 
 typedef enum {

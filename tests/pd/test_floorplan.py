@@ -3,12 +3,16 @@
 from harness import ROOT, Patch
 
 
-def test_it_draws_the_paths_and_turns_a_drag_into_metres():
+def add_plan(patch):
     """A copy whose $0 is 7, so that its inner names can be reached."""
+    patch.files["plan.pd"] = (ROOT / "abstractions/qs-floorplan.pd").read_text().replace(
+        r"\$0", "7")
+    return patch.add("plan")
+
+
+def test_it_draws_the_paths_and_turns_a_drag_into_metres():
     patch = Patch()
-    original = (ROOT / "abstractions/qs-floorplan.pd").read_text()
-    patch.files["plan.pd"] = original.replace(r"\$0", "7")
-    plan = patch.add("plan")
+    plan = add_plan(patch)
     patch.listen(plan)
     patch.send(plan, "sync 1, box 10 5 3, source 1 1 1.5, receiver 5 2.5 2, order 1")
     patch.send(plan, "gain 2, rays 9")
@@ -38,3 +42,42 @@ def test_no_path_is_no_error():
     patch.send(plan, "sync 1, box 7 5 3, receiver 20 20 1")
     patch.send(plan, "receiver 21 20 1", 100)
     assert patch.run(0.3).console == ""
+
+
+def markers(patch, at_ms):
+    """Lists the x, y and colour of the receiver's marker and the source's, in either order."""
+    pointer, step = patch.add("pointer"), patch.add("t b p")
+    patch.chain(pointer, step, patch.message("next"), pointer)
+    fields, row = patch.add("get 7-mark px py colour"), patch.add("pack f f f")
+    patch.connect(step, fields, 1)
+    for field in range(3):
+        patch.connect(fields, row, field, field)
+    patch.listen(row, label="marks")
+    patch.send(pointer, "traverse pd-7-marks, next", at_ms)
+
+
+def test_with_replies_it_draws_the_room_of_the_flags_and_a_drag_stays_inside():
+    patch = Patch()
+    plan = add_plan(patch)
+    room = patch.add("sphroom~ -sync 1 -order 1 -box 10 5 3 -source 1 1 1.5 -receiver 5 2.5 2")
+    patch.connect(plan, room)
+    patch.connect(room, plan, 2, 1)
+    patch.listen(plan)
+    markers(patch, 200)
+    patch.send("7-dragged", "1 247 109", 300)
+    result = patch.run(0.4)
+    assert sorted(result.values("list", "marks")) == [[62, 201.5, 842], [210, 146, 148]]
+    assert result.values("receiver") == [[6, 3.5, 2]]
+
+
+def test_markers_stand_where_a_new_room_placed_them_and_are_grey_outside():
+    patch = Patch()
+    plan = add_plan(patch)
+    patch.listen(plan)
+    patch.send(plan, "sync 1, polygon 3 -15 -2.5 -5 -2.5 -5 2.5 -15 2.5")
+    markers(patch, 200)
+    patch.send(plan, "receiver -10 0 4", 300)
+    markers(patch, 500)
+    marks = patch.run(0.6).values("list", "marks")
+    assert all(25 < x < 395 and 53 < y < 239 and colour != 555 for x, y, colour in marks[:2])
+    assert [210, 146, 555] in marks[2:]
