@@ -78,10 +78,14 @@ def stormy_patch(subject, seed, steps, step_ms):
     patch.chain("noise~", "*~ 0.1", "s~ in")
     patch.record(patch.add("catch~ out"))
     patch.listen(patch.add("r replies"))
+    # The first object is ready, and sounds, however slow the machine is.
+    patch.send("pd-holder", REPLACE)
+    patch.send("object", f"sync 1, {subject.start or 'cancel'}")
+    patch.send("object", "sync 0", 1)
     for step in range(steps):
-        at_ms = step * step_ms
+        at_ms = 50 + step * step_ms
         chance = storm.random.random()
-        if step == 0 or chance < 0.02:
+        if chance < 0.02:
             patch.send("pd-holder", REPLACE, at_ms)
             patch.send("object", subject.start or "cancel", at_ms)
         elif chance < 0.04:
@@ -92,7 +96,7 @@ def stormy_patch(subject, seed, steps, step_ms):
             patch.send("a", f"resize {storm.random.choice([1, 100, 5000])}", at_ms)
         else:
             patch.send("object", storm.message(), at_ms)
-    patch.send("pd-holder", "clear", steps * step_ms)
+    patch.send("pd-holder", "clear", 50 + steps * step_ms)
     return patch
 
 
