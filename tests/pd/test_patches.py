@@ -19,7 +19,7 @@ def each(paths):
 def links(path):
     window = pdfile.read(path)[0].find("links")
     folder = HELP if "qs-open" in window.text.split() else path.parent
-    return [(folder / box.text).resolve() for box in window.boxes
+    return [(folder / box.text).resolve() for inner in window.walk() for box in inner.boxes
             if box.kind == "msg" and box.text.endswith(".pd")]
 
 
