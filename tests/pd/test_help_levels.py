@@ -27,7 +27,8 @@ PLAYERS = sorted(set(PAGES) - set(GENERATORS) - {"qs-response-help.pd"})
 
 def loudest_db(sound):
     """Of any 400 ms."""
-    return max(level_db(sound[:, at:at + 6400] + 1e-9) for at in range(0, sound.shape[1] - 6400, 800))
+    starts = range(0, sound.shape[1] - 6400, 800)
+    return max(level_db(sound[:, at:at + 6400] + 1e-9) for at in starts)
 
 
 def play(path):
