@@ -203,7 +203,7 @@ static void decode_bus(const qs_binaural *binaural, const qs_hrtf *hrtf, float e
             if (!hrtf->symmetric || side == qs_bus_side(channel))
                 binaural->tools.add(&binaural->bus, channel, 0,
                                     qs_hrtf_decoder(hrtf, binaural->order, channel, side),
-                                    hrtf->sizes.taps, ears[side], frames);
+                                    qs_hrtf_decoder_taps(hrtf, channel, side), ears[side], frames);
     for (int n = 0; n < frames; n++) {
         float mid = ears[0][n];
         ears[0][n] = mid + ears[1][n];

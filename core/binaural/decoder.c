@@ -208,11 +208,13 @@ static void write_filters(designing *work, int order, int channel)
         work->buffer[bin] = mid + I * side;
     }
     qs_fft_inverse(work->buffer, size);
-    for (int tap = 0; tap < sizes->taps; tap++) {
-        double complex value = work->buffer[tap] * qs_taper(tap, -1, sizes->lead / 2.0) *
-                               qs_taper(tap, sizes->taps, 0.85 * sizes->taps);
-        qs_hrtf_decoder(work->hrtf, order, channel, 0)[tap] = (float)creal(value);
-        qs_hrtf_decoder(work->hrtf, order, channel, 1)[tap] = (float)cimag(value);
+    for (int side = 0; side < 2; side++) {
+        float *filter = qs_hrtf_decoder(work->hrtf, order, channel, side);
+        int taps = qs_hrtf_decoder_taps(work->hrtf, channel, side);
+        for (int tap = 0; tap < taps; tap++)
+            filter[tap] =
+                (float)((side ? cimag(work->buffer[tap]) : creal(work->buffer[tap])) *
+                        qs_taper(tap, -1, sizes->lead / 2.0) * qs_taper(tap, taps, 0.85 * taps));
     }
 }
 

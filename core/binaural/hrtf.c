@@ -13,7 +13,10 @@ static int whole_groups(double frames)
 qs_hrtf_sizes qs_hrtf_sizes_at(double rate_hz)
 {
     double per_ms = rate_hz / 1000;
-    return (qs_hrtf_sizes){.taps = whole_groups(fmax(2.6 * per_ms, 64)),
+    int taps = whole_groups(fmax(2.6 * per_ms, 64));
+    return (qs_hrtf_sizes){.taps = taps,
+                           .decoder = {taps, whole_groups(fmax(1.95 * per_ms, 64)),
+                                       whole_groups(fmax(1.3 * per_ms, 64))},
                            .lead = (int)fmax(0.25 * per_ms, 6),
                            .colour = whole_groups(7.9 * per_ms),
                            .longest_delay = (int)ceil(1.1 * per_ms)};

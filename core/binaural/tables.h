@@ -20,9 +20,10 @@ enum {
 
 /* All in frames. They depend on the rate alone. */
 typedef struct {
-    int taps;   /* of a direct sound's filter and of the decoder's */
-    int lead;   /* of a shape, before its onset */
-    int colour; /* taps */
+    int taps;       /* of a direct sound's filter, and the most of the decoder's */
+    int decoder[3]; /* taps: long, middle and short */
+    int lead;       /* of a shape, before its onset */
+    int colour;     /* taps */
     int longest_delay;
 } qs_hrtf_sizes;
 
@@ -56,6 +57,13 @@ static inline int qs_bus_side(int channel)
 {
     int degree = (channel >= 1) + (channel >= 4) + (channel >= 9);
     return channel < degree * (degree + 1);
+}
+
+/* From second order on a channel carries no bass, and its filters can be shorter. So can the one
+ * that holds only what is unlike in the two ears. */
+static inline int qs_hrtf_decoder_taps(const qs_hrtf *hrtf, int channel, int side)
+{
+    return hrtf->sizes.decoder[(channel >= 4) + (side != qs_bus_side(channel))];
 }
 
 /* The two steps of qs_hrtf_new: colour, shapes and delays, and from them the decoders. */
