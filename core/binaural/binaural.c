@@ -192,7 +192,6 @@ static void rotate_bus(qs_binaural *binaural, const float *const *bus, int at, i
                                 (turned[1][n] - turned[0][n]);
             qs_delay_line_put(&binaural->bus, channel, turned[0], sizeof(float), frames);
         }
-    qs_delay_line_advance(&binaural->bus, frames);
 }
 
 static void decode_bus(const qs_binaural *binaural, const qs_hrtf *hrtf, float ears[2][QS_CHUNK],
@@ -258,7 +257,12 @@ void qs_binaural_process(qs_binaural *binaural, const float *const *bus,
         qs_crossfader_begin(&binaural->fader);
         count =
             qs_crossfader_limit(&binaural->fader, QS_MIN(frames - at, QS_CHUNK - binaural->phase));
-        rotate_bus(binaural, bus, at, count);
+        if (binaural->turning || fabs(binaural->head.w) < 1)
+            rotate_bus(binaural, bus, at, count);
+        else
+            for (int channel = 0; channel < binaural->channels; channel++)
+                qs_delay_line_put(&binaural->bus, channel, bus[channel] + at, sizeof(float), count);
+        qs_delay_line_advance(&binaural->bus, count);
         for (int i = 0; i < binaural->direct_count; i++)
             qs_direct_sound_feed(&binaural->directs[i], directs[i] ? directs[i] + at : NULL, count);
         float both[2][QS_CHUNK];

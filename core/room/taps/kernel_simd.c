@@ -4,7 +4,7 @@
 
 #include "base/vector.h"
 
-enum { LANES = QS_FLOAT_LANES, N = QS_COLOUR_WEIGHTS, NEAREST_CUBIC = QS_HALF_LAG + 2 };
+enum { LANES = QS_FLOAT_LANES, N = QS_COLOUR_WEIGHTS, NEAREST_CUBIC = QS_HALF_LAG + 2, GROUP = 4 };
 
 typedef float tap_rows[LANES][QS_CHUNK];
 
@@ -175,6 +175,37 @@ QS_INLINE void pan_channel(qs_tap_signal *const *taps, int channel, tap_rows row
     }
 }
 
+/* Whether any tap has a value other than 0 among GROUP channels of one of its arrays. */
+QS_INLINE bool any_in_group(qs_tap_signal *const *taps, int channel, bool steps)
+{
+    uint64_t all = 0;
+    for (int lane = 0; lane < LANES; lane++) {
+        uint64_t bits[GROUP / 2];
+        memcpy(bits, (steps ? taps[lane]->gain_steps : taps[lane]->gains) + channel, sizeof bits);
+        all |= bits[0] | bits[1];
+    }
+    return (all & 0x7fffffff7fffffffU) != 0;
+}
+
+/* The same for a whole chunk of channels whose gains stand still, and which share each load. */
+QS_INLINE void pan_group(qs_tap_signal *const *taps, int channel, tap_rows rows,
+                         float (*restrict sums)[QS_CHUNK])
+{
+    for (int frame = 0; frame < QS_CHUNK; frame += 2 * LANES) {
+        qs_vf totals[GROUP][2];
+        for (int i = 0; i < 2 * GROUP; i++)
+            totals[i / 2][i % 2] = qs_vf_load(sums[i / 2] + frame + i % 2 * LANES);
+#pragma GCC unroll 1
+        for (int lane = 0; lane < LANES; lane++)
+#pragma GCC unroll 8
+            for (int i = 0; i < 2 * GROUP; i++)
+                totals[i / 2][i % 2] += taps[lane]->gains[channel + i / 2] *
+                                        qs_vf_load(rows[lane] + frame + i % 2 * LANES);
+        for (int i = 0; i < 2 * GROUP; i++)
+            qs_vf_store(sums[i / 2] + frame + i % 2 * LANES, totals[i / 2][i % 2]);
+    }
+}
+
 QS_INLINE void mix_batch(const qs_tap_mix *mix, qs_tap_signal *const *taps, qs_frame_span span,
                          tap_rows rows)
 {
@@ -185,7 +216,13 @@ QS_INLINE void mix_batch(const qs_tap_mix *mix, qs_tap_signal *const *taps, qs_f
         filter_rows(mix, taps, span, rows, true);
     else
         filter_rows(mix, taps, span, rows, false);
-    for (int channel = 0; channel < mix->channels; channel++)
+    int channel = 0;
+    for (; span.to - span.from == QS_CHUNK && channel + GROUP <= mix->channels &&
+           !any_in_group(taps, channel, true);
+         channel += GROUP)
+        if (any_in_group(taps, channel, false))
+            pan_group(taps, channel, rows, mix->sums + channel);
+    for (; channel < mix->channels; channel++)
         pan_channel(taps, channel, rows, mix->chunk_start, span, mix->sums[channel]);
     if (mix->solo)
         pan_channel(taps, -1, rows, mix->chunk_start, span, mix->solo);
