@@ -36,7 +36,8 @@ def harmonics(directions, order):
     azimuth, elevation = np.radians(angles(directions))
     return np.stack([
         np.sqrt((2 - (m == 0)) * factorial(n - abs(m)) / factorial(n + abs(m))) * (-1) ** m
-        * special.lpmv(abs(m), n, np.sin(elevation)) * (np.sin if m < 0 else np.cos)(abs(m) * azimuth)
+        * special.lpmv(abs(m), n, np.sin(elevation))
+        * (np.sin if m < 0 else np.cos)(abs(m) * azimuth)
         for n in range(order + 1) for m in range(-n, n + 1)], -1)
 
 
@@ -130,7 +131,8 @@ def time_difference_us(responses, rate, up_to_hz=1500):
     used = (hz > 200) & (hz < up_to_hz)
     lags_us = np.arange(-1000, 1001, 2)
     cross = (spectra[..., 1, :] * spectra[..., 0, :].conj())[..., used]
-    return lags_us[np.argmax((cross @ np.exp(2e-6j * np.pi * np.outer(hz[used], lags_us))).real, -1)]
+    turns = np.exp(2e-6j * np.pi * np.outer(hz[used], lags_us))
+    return lags_us[np.argmax((cross @ turns).real, -1)]
 
 
 def level_difference_db(responses, rate):

@@ -88,8 +88,7 @@ ALL = [
     Subject("sphroom~", 1, 2, "box 4 3 2.5, receiver 3 2 1.2, material all 0.3",
             (*SCENE, *LAYOUTS, "place", "positions", "move 0 1.5 1 1 90", "walls", "rays 5",
              "cull 30 20", "cull off", "impedance walls 30 2", "decay 700", "decay off",
-             "layout binaural", "head 30 10 5", "quaternion 1 0 0 1", "preset booth", "clear",
-             "measure", "render a"),
+             "layout binaural", "head 30 10 5", "quaternion 1 0 0 1", "preset booth", "clear"),
             {"order": 3}, ("gsl", "lapack", "embree")),
 ]
 

@@ -93,7 +93,7 @@ def test_flags_read_and_write_in_the_present_folder(command, tmp_path):
 
 
 def test_an_input_that_sox_clips_gets_a_warning(command):
-    assert "passes full scale" in command(echo(gain=0.1), "in.wav", "out.wav", samples=impulse() * 3)
+    assert "passes full scale" in command(echo(), "in.wav", "out.wav", samples=impulse() * 3)
 
 
 @pytest.mark.parametrize("name", ["a b; c, $1 $(touch x) `touch x` *%s\\'\".wav", "|touch x.wav",
