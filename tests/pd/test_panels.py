@@ -79,7 +79,7 @@ def test_it_sounds_like_its_object(name, flags):
 
 @pytest.mark.parametrize("ends, place, sent", [
     ("200 20000 1 ms 1", 0.5, 2000), ("200 20000 1 ms 1", 0, "off"), ("1 100 1 Hz 2", 1, "off"),
-    ("-24 24 0 0 0", 0.25, -12), ("0 1 0 0 0", 0, 0)])
+    ("2 400 1 ms 3", 0, ""), ("-24 24 0 0 0", 0.25, -12), ("0 1 0 0 0", 0, 0)])
 def test_a_slider_sends_its_setting_and_shows_it(ends, place, sent):
     patch = Patch()
     text = (LIBRARY / "panels" / "slider.pd").read_text()
@@ -90,5 +90,5 @@ def test_a_slider_sends_its_setting_and_shows_it(ends, place, sent):
     patch.send("8-place", str(place))
     patch.send("7-shown", f"decay {sent}")
     result = patch.run()
-    assert result.messages() == [["decay", sent]]
+    assert list(map(as_text, result.messages())) == [f"decay {sent}".strip()]
     assert result.values("set", "knob") == [[pytest.approx(place)]]
