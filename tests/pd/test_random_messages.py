@@ -137,5 +137,5 @@ class TestPerformRoutines:
     @pytest.mark.parametrize("subject", SIGNAL, ids=str)
     def test_none_allocates_locks_prints_or_waits(self, subject, sync):
         storm = Storm(subject, sync)
-        score = [subject.start, *(storm.message() for _ in range(280))]
-        assert count_offences(slot(subject, f"-quiet -sync {sync}"), score) == 0
+        score = [subject.start, f"sync {sync}", *(storm.message() for _ in range(280))]
+        assert count_offences(slot(subject, "-quiet -sync 1"), score) == 0
