@@ -5,7 +5,8 @@ from .patch import Patch
 from .run import LIBRARY
 
 FOLDER = LIBRARY / "installations"
-NAMES = ["clouds", "vessels", "wanderer"]
+NAMES = ["clouds", "vessels", "wanderer", "consort"]
+SCENES = 7
 
 
 def tapped(name, channels, messages="", rate=8000):
@@ -16,6 +17,16 @@ def tapped(name, channels, messages="", rate=8000):
     if messages:
         patch.send("installation", messages)
     return patch, [patch.add(f"receive~ {name}-{index + 1}") for index in range(channels)]
+
+
+def play(name, messages, channels, seconds, later=(), rate=8000):
+    """Records an installation. `later` holds further messages, as (ms, text)."""
+    patch, taps = tapped(name, channels, messages, rate)
+    for at_ms, text in later:
+        patch.send("installation", text, at_ms)
+    for tap in taps:
+        patch.record(tap)
+    return patch.run(seconds)
 
 
 def remarks(result):

@@ -104,8 +104,9 @@ def areas(box, font=12):
     if box.kind == "obj" and name in GUIS:
         return _gui_areas(box)
     inner = box.inner
-    if box.kind == "obj" and (ROOT / "abstractions" / f"{name}.pd").is_file():
-        inner = read(ROOT / "abstractions" / f"{name}.pd")[0]
+    for folder in ("abstractions", "help-patches/installations"):
+        if box.kind == "obj" and (ROOT / folder / f"{name}.pd").is_file():
+            inner = read(ROOT / folder / f"{name}.pd")[0]
     if inner and inner.panel:
         return [(box.x, box.y, *inner.panel)]
     if box.kind in ("floatatom", "symbolatom", "listbox"):

@@ -1,21 +1,18 @@
 """The installations start by themselves, in stereo and on many speakers."""
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
+from scipy import signal
 
 from harness import Patch, run_pd
-from harness.installations import FOLDER, NAMES, remarks, tapped
+from harness.installations import FOLDER, NAMES, SCENES, play, remarks
 from harness.signals import level_db
 
+RELEASED = json.loads((Path(__file__).parent / "released/installations-1.0.json").read_text())
+
 each = pytest.mark.parametrize("name", NAMES)
-
-
-def play(name, messages, channels, seconds, later=()):
-    patch, taps = tapped(name, channels, messages)
-    for at_ms, text in later:
-        patch.send("installation", text, at_ms)
-    for tap in taps:
-        patch.record(tap)
-    return patch.run(seconds)
 
 
 def listener(name, channels):
@@ -50,10 +47,92 @@ def test_it_starts_by_itself_and_sounds_on_every_channel(name, channels, tmp_pat
 
 @each
 def test_a_seed_repeats_it_and_launches_differ(name):
-    first, again, unseeded, other = (play(name, "sync 1" + seed, 2, 4).audio
+    first, again, unseeded, other = (play(name, "sync 1, scene 1" + seed, 2, 6).audio
                                      for seed in (", seed 7", ", seed 7", "", ""))
     assert level_db(first) > -60 and np.array_equal(first, again)
     assert level_db(unseeded - other) > level_db(unseeded) - 10
+
+
+@pytest.mark.parametrize("name", RELEASED)
+def test_a_seed_alone_plays_the_released_take(name):
+    """The file has the RMS of each quarter second, left and then right. Other takes correlate by
+    0.5 at most; corrections to the objects keep this one from being exact."""
+    audio = play(name, "sync 1, seed 7", 2, 30).audio
+    envelope = audio.reshape(-1, 2000).std(axis=1)
+    assert np.corrcoef(envelope, RELEASED[name])[0, 1] > 0.85
+    assert level_db(envelope) == pytest.approx(level_db(np.array(RELEASED[name])), abs=1.5)
+
+
+@each
+def test_its_scenes_differ_in_loudness_and_colour(name):
+    rate, seconds = 12000, 16
+    later = [(1000 * seconds * index, f"scene {index + 1}") for index in range(1, SCENES)]
+    result = play(name, "sync 1, seed 7, speakers 1, scene 1", 1, SCENES * seconds, later, rate)
+    scenes = result.audio.reshape(SCENES, -1)[:, 4 * rate:]
+    hz, power = signal.welch(scenes, rate, nperseg=1024)
+    centroids, levels_db = power @ hz / power.sum(axis=1), [*map(level_db, scenes)]
+    assert remarks(result) == []
+    assert min(levels_db) > -55 and np.ptp(levels_db) > 8
+    assert centroids.max() > 2 * centroids.min()
+
+
+def form_alone(messages, seconds):
+    """The scenes that [form] chooses, and the values of a setting that scene 0 raises."""
+    patch = Patch(1000)
+    for part in ("start", "form"):
+        patch.add(f"installations/parts/{part} 1")
+    patch.listen(patch.add("r 1-scene"))
+    patch.listen(patch.add("installations/parts/setting 1 height 3"), label="height")
+    patch.chain("r 1-scene", "sel 0", patch.message("height 5"), "s 1-set")
+    for at_ms, text in messages:
+        patch.send("installation", text, at_ms)
+    result = patch.run(seconds)
+    return result.messages(), result.messages(label="height")
+
+
+def test_each_round_visits_every_scene_in_an_order_of_its_own():
+    heard, _ = form_alone([(0, "seed 7, form 1")], 7000)
+    scenes = [scene for _, scene in heard][1:1 + 6 * SCENES]
+    rounds = np.reshape(scenes, (6, SCENES))
+    assert (np.sort(rounds) == range(SCENES)).all() and np.diff(scenes).all()
+    assert len(set(map(tuple, rounds))) > 2
+    lengths_s = np.diff([message.ms for message in heard]) / 1000
+    assert 70 <= lengths_s.min() < 100 and 170 < lengths_s.max() <= 200
+
+
+def test_form_0_returns_to_the_usual_settings_and_stays():
+    heard, heights = form_alone([(0, "scene 1"), (10000, "form 0")], 500)
+    assert [scene for _, scene in heard] == [0, -1]
+    assert [value for message in heights if message.ms < 10000 for value in message[1:]][-1] == 5
+    assert heights[-1][1] == 3 and heights[-1].ms == pytest.approx(12000, abs=200)
+
+
+def test_mute_silences_it_while_it_plays_on():
+    usual, muted = (play("clouds", "sync 1, seed 7", 2, 4, later).audio
+                    for later in ([], [(1000, "mute 1"), (3000, "mute 0")]))
+    assert not muted[:, 9000:23000].any()
+    assert np.array_equal(muted[:, 25000:], usual[:, 25000:])
+
+
+def test_the_speaker_test_visits_each_speaker_alone_and_gives_the_piece_back():
+    audio = play("clouds", "sync 1, seed 7, speakers 3", 3, 8,
+                 [(1500, "test 1"), (7500, "test 0")]).audio
+    for turn in range(4):
+        burst = audio[:, 12000 * (turn + 1):][:, 1000:7000]
+        assert list(burst.any(axis=1)) == [channel == turn % 3 for channel in range(3)]
+        assert -32 < level_db(burst[turn % 3]) < -18
+    assert min(map(level_db, audio[:, 61000:])) > -50
+
+
+def test_a_meter_reads_its_channel():
+    patch = Patch(8000)
+    for part in ("start 1", "output~ 1 piece", "surround~ 1"):
+        patch.add(f"installations/parts/{part}")
+    patch.chain("osc~ 500", "*~ 0.1", "throw~ 1-2")
+    patch.listen(patch.add("r 1-meter-2"))
+    patch.send("installation", "speakers 1", 3500)
+    *_, (on,), (off,) = patch.run(5).values("float")
+    assert on == pytest.approx(-23, abs=0.2) and off == -100
 
 
 @each
@@ -81,7 +160,8 @@ def test_a_speaker_that_returns_has_stored_nothing():
 
 
 def test_a_bad_message_gets_one_line_and_changes_nothing():
-    bad = ["speakers 17", "speakers 2.5", "positions 30 0 90", "seed -1", "louder"]
+    bad = ["speakers 17", "speakers 2.5", "positions 30 0 90", "seed -1", "louder", "mute 2",
+           "test on", "form", "scene 8", "scene 0", "position 1 1"]
     usual = play("clouds", "sync 1, seed 7", 2, 3)
     result = play("clouds", "sync 1, seed 7", 2, 3, [(1000, text) for text in bad])
     assert np.array_equal(result.audio, usual.audio)

@@ -1,0 +1,77 @@
+"""The listener of wanderer and consort, moved by messages and by OSC."""
+import socket
+
+import numpy as np
+import pytest
+
+from harness import Patch
+from harness.installations import play, remarks
+from harness.signals import level_db
+
+
+def listener():
+    patch = Patch(8000)
+    patch.add("installations/parts/start 1")
+    patch.add("installations/parts/listener 1 0 10 0 5")
+    for name in ("position", "head"):
+        patch.listen(patch.add(f"r 1-{name}"), label=name)
+    return patch
+
+
+def test_osc_is_heard_only_while_it_is_on():
+    with socket.socket(type=socket.SOCK_DGRAM) as spare:
+        spare.bind(("127.0.0.1", 0))
+        port = spare.getsockname()[1]
+    patch = listener()
+    packer = patch.add("oscformat")
+    sender = patch.chain(packer, "list prepend send", "list trim", "netsend -u -b")
+    for at_ms, address, values in [(100, "position", "1 1"), (400, "position", "2 30 1.7"),
+                                   (500, "head", "40 10 0"), (600, "level", "12"),
+                                   (1100, "position", "3 3")]:
+        patch.send(sender, f"disconnect, connect 127.0.0.1 {port}", at_ms)
+        patch.send(packer, f"set listener {address}, {values}", at_ms)
+    patch.send("installation", f"osc {port}", 300)
+    patch.send("installation", "osc 0", 1000)
+    result = patch.run(1.3, realtime=True, allow_errors=True)  # the sender finds the port shut
+    assert result.values("list", "position") == [[2, 5]]
+    assert result.values("list", "head") == [[40, 10, 0]]
+
+
+@pytest.mark.parametrize("quaternion, angles", [
+    ("2 0 0 2", [90, 0, 0]), ("0.9659 0 -0.2588 0", [0, 30, 0]), ("0.9659 0.2588 0 0", [0, 0, 30])])
+def test_a_quaternion_becomes_yaw_pitch_and_roll(quaternion, angles):
+    patch = listener()
+    patch.send("installation", f"quaternion {quaternion}")
+    assert patch.run().values("list", "head") == [pytest.approx(angles, abs=0.05)]
+
+
+def test_a_bad_message_gets_one_line_and_moves_nothing():
+    bad = ["position here", "position 1", "position 1 there", "head", "head left", "quaternion 1 0",
+           "osc", "osc on", "osc 70000"]
+    patch = listener()
+    for text in bad:
+        patch.send("installation", text)
+    result = patch.run()
+    assert result.heard == {}
+    for text, line in zip(bad, remarks(result), strict=True):
+        assert text.split()[0] in line
+
+
+@pytest.mark.parametrize("name, setting, facing", [
+    ("wanderer", "position 8 0", 90), ("consort", "scene 1, position 4.6 4, headphones", 0)])
+def test_turning_round_swaps_the_sides(name, setting, facing):
+    """The listener stands by a wall, with the players to the left."""
+    sides_db = []
+    for yaw in (facing, facing - 180):
+        result = play(name, f"sync 1, seed 7, {setting}, head {yaw}", 2, 8, rate=16000)
+        assert remarks(result) == []
+        left, right = np.diff(result.audio)  # a head shadows only the treble
+        sides_db.append(level_db(left) - level_db(right))
+    assert sides_db[0] > 0.5 and sides_db[1] < -0.5
+
+
+def test_the_chapel_is_faint_from_the_small_room_and_no_position_is_outside():
+    far, near, outside = (play("consort", f"sync 1, seed 7, scene 7, position {place}", 2, 20)
+                          for place in ("1 2", "10 4", "5.2 -40"))
+    assert level_db(far.audio[:, 80000:]) < level_db(near.audio[:, 80000:]) - 6
+    assert remarks(outside) == [] and np.abs(outside.audio).max() > 0.01
