@@ -61,17 +61,17 @@ def test_a_bad_message_gets_one_line_and_moves_nothing():
     ("wanderer", "position 8 0", 90), ("consort", "scene 1, position 4.6 4, headphones", 0)])
 def test_turning_round_swaps_the_sides(name, setting, facing):
     """The listener stands by a wall, with the players to the left."""
-    sides_db = []
-    for yaw in (facing, facing - 180):
-        result = play(name, f"sync 1, seed 7, {setting}, head {yaw}", 2, 8, rate=16000)
-        assert remarks(result) == []
-        left, right = np.diff(result.audio)  # a head shadows only the treble
-        sides_db.append(level_db(left) - level_db(right))
-    assert sides_db[0] > 0.5 and sides_db[1] < -0.5
+    turns = [(2000 * turn, f"head {facing - 180 * (turn % 2)}") for turn in range(6)]
+    result = play(name, f"sync 1, seed 7, {setting}", 2, 12, turns, rate=16000)
+    treble = np.diff(result.audio, prepend=0)  # which a head shadows
+    (left, left_turned), (right, right_turned) = treble.reshape(2, 3, 2, -1).swapaxes(1, 2)
+    assert remarks(result) == []
+    assert level_db(left) > level_db(right) and level_db(left_turned) < level_db(right_turned)
 
 
 def test_the_chapel_is_faint_from_the_small_room_and_no_position_is_outside():
-    far, near, outside = (play("consort", f"sync 1, seed 7, scene 7, position {place}", 2, 20)
-                          for place in ("1 2", "10 4", "5.2 -40"))
-    assert level_db(far.audio[:, 80000:]) < level_db(near.audio[:, 80000:]) - 6
-    assert remarks(outside) == [] and np.abs(outside.audio).max() > 0.01
+    result = play("consort", "sync 1, seed 7, scene 7, position 10 4", 2, 33,
+                  [(16000, "position 1 2"), (30000, "position 5.2 -40")])
+    near, far, doorway = (level_db(result.audio[:, 8000 * start:8000 * end])
+                          for start, end in ((8, 16), (22, 30), (31, 33)))
+    assert remarks(result) == [] and far < near - 6 and doorway > far

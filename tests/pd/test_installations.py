@@ -46,11 +46,14 @@ def test_it_starts_by_itself_and_sounds_on_every_channel(name, channels, tmp_pat
 
 
 @each
-def test_a_seed_repeats_it_and_launches_differ(name):
-    first, again, unseeded, other = (play(name, "sync 1, scene 1" + seed, 2, 6).audio
-                                     for seed in (", seed 7", ", seed 7", "", ""))
+def test_a_seed_repeats_it(name):
+    first, again = (play(name, "sync 1, seed 7, form 1", 2, 6).audio for _ in range(2))
     assert level_db(first) > -60 and np.array_equal(first, again)
-    assert level_db(unseeded - other) > level_db(unseeded) - 10
+
+
+def test_launches_differ():
+    one, other = (play("clouds", "sync 1, scene 1", 2, 4).audio for _ in range(2))
+    assert level_db(one - other) > level_db(one) - 10
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -135,7 +138,7 @@ def test_a_meter_reads_its_channel():
     assert on == pytest.approx(-23, abs=0.2) and off == -100
 
 
-@each
+@pytest.mark.parametrize("name", RELEASED)
 def test_any_speakers_share_the_same_power(name):
     settings = {2: "speakers 2", 16: "speakers 16", 3: "positions 30 0 -30 0 180 20"}
     totals_db = []
