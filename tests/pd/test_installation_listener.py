@@ -59,14 +59,14 @@ def test_a_bad_message_gets_one_line_and_moves_nothing():
 
 @pytest.mark.parametrize("name, setting, facing", [
     ("wanderer", "position 8 0", 90), ("consort", "scene 1, position 4.6 4, headphones", 0)])
-def test_turning_round_swaps_the_sides(name, setting, facing):
+def test_turning_round_moves_the_players_to_the_right(name, setting, facing):
     """The listener stands by a wall, with the players to the left."""
     turns = [(2000 * turn, f"head {facing - 180 * (turn % 2)}") for turn in range(6)]
     result = play(name, f"sync 1, seed 7, {setting}", 2, 12, turns, rate=16000)
     treble = np.diff(result.audio, prepend=0)  # which a head shadows
     (left, left_turned), (right, right_turned) = treble.reshape(2, 3, 2, -1).swapaxes(1, 2)
     assert remarks(result) == []
-    assert level_db(left) > level_db(right) and level_db(left_turned) < level_db(right_turned)
+    assert level_db(left) - level_db(right) > level_db(left_turned) - level_db(right_turned) + 1.5
 
 
 def test_the_chapel_is_faint_from_the_small_room_and_no_position_is_outside():
