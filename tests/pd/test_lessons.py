@@ -64,7 +64,7 @@ def test_the_lowest_mode_is_silent_half_way_along():
 
 def test_twice_the_size_rings_twice_as_long():
     measured, sabine = check("reverberation-time", ["small", "large", "padded"],
-                             ["measured", "sabine"], 16000)
+                             ["measured", "sabine"], 8000)
     assert sabine == pytest.approx(np.array([1, 2, 1]) * 0.161 * 144 / (180 * 0.15), abs=0.01)
     assert measured[:2] == pytest.approx([0.8, 1.6], rel=0.1)
     assert 0.8 * measured[0] < measured[2] < sabine[2]
@@ -82,7 +82,7 @@ def test_curtains_double_the_critical_distance():
 
 
 def test_curtains_next_door_shorten_only_the_end_of_the_decay():
-    early, late = check("coupled-rooms", ["bare", "draped"], ["early", "late"], 16000)
+    early, late = check("coupled-rooms", ["bare", "draped"], ["early", "late"], 8000)
     assert 0.2 < early.min() and early.max() < 0.5
     assert late[0] > 2 and 0.2 < late[1] < 1
 

@@ -39,8 +39,8 @@ def test_it_measures_a_file_at_its_own_rate_and_an_array_at_pds(tmp_path):
     patch.files = {"my room.wav": (tmp_path / "room.wav").read_bytes()}
     patch.array("a", decay)
     display = patch.add("qs-response")
-    patch.send(display, r"open my\ room.wav, array a, rate 16000, array a, open my\ room.wav, "
-                        "array a")
+    patch.send(display, r"open my\ room.wav, array a, rate 16000, array a, "
+                        f"open {tmp_path}/room.wav, array a")
     patch.listen(display, 1)
     assert [m[-1] for m in patch.run(waits=True).messages()] == pytest.approx(
         [500, 333, 1000, 500, 1000], rel=0.03)

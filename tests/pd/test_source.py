@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
-from harness import Patch
+from harness import Patch, render
+from harness.patch import as_text
 
 
 def tone_file(rate, channels):
@@ -42,3 +43,10 @@ def test_a_file_that_cannot_be_read_leaves_the_last_one_playing():
 
 def test_it_stops():
     assert not play(tone_file(44100, 1), "0")[-24000:].any()
+
+
+def test_it_plays_a_full_path_as_the_file_dialog_gives_it(tmp_path):
+    (tmp_path / "my tone.wav").write_bytes(tone_file(48000, 1))
+    name = as_text([str(tmp_path / "my tone.wav")])
+    sound = render("qs-source~", f"open {name}, 1", channels=1, seconds=0.2).audio
+    assert np.abs(sound).max() == pytest.approx(0.5, abs=0.02)
