@@ -10,7 +10,7 @@ from harness.signals import noise
 
 CHANGES = {"qreverb~": "preset cavern, decay 900, seed 16777213, bang, lowcut 120",
            "qfdn~": "preset pluck, note 57, wet 0.8, freeze 1",
-           "sphroom~": "preset booth, decay 400, receiver 1 1 1.2 30, layout binaural",
+           "sphroom~": "preset booth, gain 0.7, receiver 1 1 1.2 30, layout mono",
            "poisson~": "preset rain, input 1, scale 0 3 7, 1"}
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.io import wavfile
 
-from harness import Patch, render
+from harness import Patch
 from harness.patch import as_text
 
 
@@ -48,5 +48,9 @@ def test_it_stops():
 def test_it_plays_a_full_path_as_the_file_dialog_gives_it(tmp_path):
     (tmp_path / "my tone.wav").write_bytes(tone_file(48000, 1))
     name = as_text([str(tmp_path / "my tone.wav")])
-    sound = render("qs-source~", f"open {name}, 1", channels=1, seconds=0.2).audio
+    patch = Patch()
+    source = patch.add("qs-source~")
+    patch.send(source, f"open {name}, 1")
+    patch.record(source)
+    sound = patch.run(0.2).audio
     assert np.abs(sound).max() == pytest.approx(0.5, abs=0.02)
