@@ -142,3 +142,18 @@ def test_a_network_has_a_mode_for_every_two_samples():
     page.set("top-set", "6000", 300)
     result = page.run(0.6)
     assert [shown(result, "count", ms) for ms in (299, 600)] == pytest.approx([176, 44], abs=2)
+
+
+def test_the_marks_on_a_mode_are_dragged_and_its_picture_is_not():
+    """The room of 4 x 2.8 m is drawn from 728, 398, at 86 pixels to the metre."""
+    page = Page("lessons/room-modes.pd", 8000)
+    page.watch("to")
+    page.send("pd-copy.pd", "vis 1, map 1")
+    for step, (x, y, to_x, to_y) in enumerate([(800, 300, 850, 350), (1003, 209, 900, 312),
+                                               (737, 389, 600, 600)]):
+        page.send("pd-copy.pd", f"motion {x} {y} 0, mouse {x} {y} 1 0, motion {to_x} {to_y} 0, "
+                  f"mouseup {to_x} {to_y} 1", 300 * (step + 1))
+    moves = [m for m in page.run(1).messages(label="to") if m[0] in ("source", "receiver")]
+    assert [move[0] for move in moves] == ["receiver", "source"]
+    assert np.array([move[1:] for move in moves]) == pytest.approx(
+        np.array([[2, 1, 0.3], [0, 0, 0.1]]), abs=0.03)
