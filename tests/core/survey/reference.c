@@ -118,15 +118,23 @@ static void catch_leg(reference *result, const qs_acoustics *acoustics, int band
     }
 }
 
+/* Russian roulette for a ray that has fallen below a decay of that length. */
+static bool survives(ray *r, double first_energy, double decay_m, uint64_t *state)
+{
+    double least = first_energy * pow(10, -6 * r->travelled_m / decay_m);
+    bool lives = r->energy > least * uniform(state) && r->travelled_m < 1.2 * decay_m;
+    r->energy = fmax(r->energy, least);
+    return lives;
+}
+
 void reference_trace(reference *result, const qs_geometry *geometry, const qs_acoustics *acoustics,
-                     int band, int rays, double radius_m)
+                     int band, int rays, double radius_m, double decay_ms)
 {
     memset(result, 0, sizeof *result);
     uint64_t state = 1;
     for (int i = 0; i < rays; i++) {
         ray r = {of(acoustics->source.position), any_direction(&state), 1.0 / rays};
-        while (r.energy * rays * exp(-0.23 * acoustics->air_db_per_m[band] * r.travelled_m) >
-               1e-6) {
+        while (survives(&r, 1.0 / rays, decay_ms * acoustics->speed_m_per_s / 1000, &state)) {
             double length_m = 0;
             const qs_wall *wall = first_wall(geometry, r.position, r.direction, &length_m);
             if (r.travelled_m > 0)

@@ -15,7 +15,8 @@ typedef struct {
     double flow[3], shares[3];
 } reference;
 
+/* A `decay_ms` somewhat over the room's without air saves rays, and changes no mean. */
 void reference_trace(reference *result, const qs_geometry *geometry, const qs_acoustics *acoustics,
-                     int band, int rays, double radius_m);
+                     int band, int rays, double radius_m, double decay_ms);
 
 #endif

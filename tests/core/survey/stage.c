@@ -124,7 +124,7 @@ double stage_curve_error_db(const stage *s, int band)
 {
     static double heard[LONGEST_MS], right[LONGEST_MS];
     double hz = s->acoustics.band_hz[band];
-    stage_band(s, 0, hz / 1.2, hz * 1.2, heard);
+    stage_band(s, 0, hz / M_SQRT2, hz * M_SQRT2, heard);
     memcpy(right, s->reference.reflected, sizeof right);
     for (const qs_path *path = s->paths.paths; path < s->paths.paths + s->paths.count; path++) {
         double energy = pow(qs_path_gains(&s->paths, path)[band], 2);
