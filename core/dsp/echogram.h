@@ -23,6 +23,14 @@ typedef struct {
     float spread[6]; /* xx, yy, zz, xy, xz, yz */
 } qs_arrival;
 
+static inline void qs_arrival_add(qs_arrival *sum, const qs_arrival *arrival, float weight)
+{
+    for (int i = 0; i < 3; i++)
+        sum->flow[i] += weight * arrival->flow[i];
+    for (int i = 0; i < 6; i++)
+        sum->spread[i] += weight * arrival->spread[i];
+}
+
 /* The mean of u . a */
 static inline double qs_arrival_flow(const qs_arrival *arrival, const double a[3])
 {

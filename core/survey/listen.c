@@ -16,6 +16,7 @@ typedef struct {
     const qs_acoustics *acoustics;
     const qs_survey_route *route;
     qs_survey_blend from, to;
+    qs_surroundings at_source, at_receiver;
     double straight_m, shortest_m;
     qs_arrival arrivals[BINS];
     double sent[BINS], caught[BINS]; /* by the source's and the receiver's directivity */
@@ -41,7 +42,7 @@ static void blend_pairs(const reading *r, const qs_transfer *group, const qs_sur
 }
 
 /* A bin that no ray has reached keeps the directions of the one before. */
-static void read_arrivals(const qs_transfer_pair *pair, qs_arrival *arrivals)
+static void read_arrivals(const qs_transfer_pair *pair, const qs_surroundings *change, qs_arrival *arrivals)
 {
     qs_arrival arrival = {.spread = {1 / 3.0F, 1 / 3.0F, 1 / 3.0F}};
     for (int bin = 0; bin < BINS; bin++) {
@@ -51,6 +52,7 @@ static void read_arrivals(const qs_transfer_pair *pair, qs_arrival *arrivals)
         for (int i = 0; i < 6 && cell->arriving > 1e-30F; i++)
             arrival.spread[i] = cell->arrival.spread[i] / cell->arriving;
         arrivals[bin] = arrival;
+        qs_arrival_add(&arrivals[bin], &change->arrival, 1);
     }
 }
 
@@ -149,9 +151,10 @@ static void read_group(reading *r, const qs_transfer *group, const qs_transfer_p
     for (int lane = 0; lane < group->band_count; lane++) {
         int band = group->first_band + lane;
         double mirrored[BINS];
+        double local = r->at_source.kept[band] * r->at_receiver.kept[band];
         for (int bin = 0; bin < BINS; bin++) {
-            r->all[band][bin] = pair->bins[bin].all[lane] * r->sent[bin];
-            mirrored[bin] = pair->bins[bin].mirrored[lane] * r->sent[bin];
+            r->all[band][bin] = pair->bins[bin].all[lane] * r->sent[bin] * local;
+            mirrored[bin] = pair->bins[bin].mirrored[lane] * r->sent[bin] * local;
         }
         take_out_paths(r, band, mirrored, &shares);
         r->loss_per_m[band] = 0;
@@ -169,10 +172,10 @@ static void read_groups(reading *r)
     qs_transfer_pair pair = {0};
     if (r->route->source.directivity != 0)
         blend_pairs(r, middle, &r->to, &r->from, &pair);
-    read_arrivals(&pair, r->arrivals);
+    read_arrivals(&pair, &r->at_source, r->arrivals);
     weigh_directivity(&r->route->source, r->arrivals, r->sent);
     blend_pairs(r, middle, &r->from, &r->to, &pair);
-    read_arrivals(&pair, r->arrivals);
+    read_arrivals(&pair, &r->at_receiver, r->arrivals);
     weigh_directivity(&r->route->receiver, r->arrivals, r->caught);
     read_group(r, middle, &pair);
     for (const qs_transfer *group = model->groups; group < model->groups + model->group_count;
@@ -264,6 +267,8 @@ void qs_survey_listen(const qs_survey_model *model, const qs_rays *rays,
     reading r = {model, acoustics, route};
     qs_survey_blend_at(model, rays, source, &r.from);
     qs_survey_blend_at(model, rays, receiver, &r.to);
+    qs_survey_look_round(model, rays, source, &r.from, &r.at_source);
+    qs_survey_look_round(model, rays, receiver, &r.to, &r.at_receiver);
     r.straight_m = qs_vec3_distance(source, receiver);
     r.shortest_m = qs_survey_route_m(model, rays, source, receiver);
     for (size_t i = 0; route->played && i < route->played->count; i++)

@@ -18,18 +18,30 @@ static bool trace_groups(qs_survey_model *model, const qs_rays *rays, qs_task *t
     const qs_transfer_room room = {rays,           acoustics,
                                    &model->zones,  model->scatter ? model->sides_m : NULL,
                                    model->edges_m, model->free_path_m};
+    for (int band = 0; band < acoustics->band_count && acoustics->band_hz[band] < 1500; band++)
+        model->middle_band = band;
+    model->middle_group = model->middle_band / QS_TRANSFER_BANDS;
     model->group_count = (acoustics->band_count + QS_TRANSFER_BANDS - 1) / QS_TRANSFER_BANDS;
     for (int i = 0; i < model->group_count; i++) {
         qs_transfer *group = &model->groups[i];
         group->first_band = i * QS_TRANSFER_BANDS;
         group->band_count = QS_MIN(acoustics->band_count - group->first_band, QS_TRANSFER_BANDS);
-        if (acoustics->band_hz[group->first_band] < 1500)
-            model->middle_group = i;
         qs_task_stage(task, (double)i / model->group_count, (i + 1.0) / model->group_count);
         if (!qs_transfer_trace(group, &room, task, error))
             return false;
     }
     return true;
+}
+
+/* In a convex room of ordinary proportions, one place sounds much like the next. */
+static int zones_needed(const qs_survey_model *model)
+{
+    const qs_geometry *geometry = model->geometry;
+    bool convex = geometry->closed;
+    for (int i = 0; i < geometry->edge_count && geometry->edges[i].in_room; i++)
+        convex = convex && geometry->edges[i].angle_rad < 1.01 * QS_PI;
+    double cubes = geometry->volume_m3 / pow(model->free_path_m, 3);
+    return convex ? (int)qs_clamp(cubes * cubes, QS_MAX_ZONES / 4.0, QS_MAX_ZONES) : QS_MAX_ZONES;
 }
 
 static bool build(qs_survey_model *model, const qs_rays *rays, qs_task *task, qs_error *error)
@@ -42,9 +54,10 @@ static bool build(qs_survey_model *model, const qs_rays *rays, qs_task *task, qs
         model->looks[look] = (qs_vec3){u[0], u[1], u[2]};
     }
     model->sides_m = qs_panel_sides_m(model->geometry, error);
-    if (!model->sides_m || !qs_zones_make(&model->zones, model->geometry, task, error) ||
+    if (!model->sides_m || !qs_zones_make(&model->zones, model->geometry, zones_needed(model), task, error) ||
         !trace_groups(model, rays, task, error))
         return false;
+    qs_survey_find_surroundings(model, rays);
     qs_survey_find_routes(model, rays);
     qs_survey_find_slopes(model);
     return qs_survey_keep_trial_rays(model, rays, error);

@@ -10,7 +10,7 @@
 enum {
     QS_SURVEY_GROUPS = QS_MAX_BANDS / QS_TRANSFER_BANDS,
     QS_SURVEY_TREBLES = 2,
-    QS_SURVEY_LOOKS = 96
+    QS_SURVEY_LOOKS = 192
 };
 
 /* A leg of one of the rays that are kept for trying other absorptions. */
@@ -20,6 +20,12 @@ typedef struct {
     uint8_t bin;
     bool is_last;
 } qs_trial_leg;
+
+/* The share of sound that the walls in view reflect, and from where it then comes. */
+typedef struct {
+    double kept[QS_MAX_BANDS];
+    qs_arrival arrival;
+} qs_surroundings;
 
 struct qs_survey_model {
     atomic_int references;
@@ -32,8 +38,9 @@ struct qs_survey_model {
     qs_zones zones;
     qs_vec3 looks[QS_SURVEY_LOOKS];             /* directions in which a point seeks its zones */
     float routes_m[QS_MAX_ZONES][QS_MAX_ZONES]; /* from centre to centre, by way of others */
-    int group_count, middle_group;
+    int group_count, middle_group, middle_band;
     qs_transfer groups[QS_SURVEY_GROUPS];
+    qs_surroundings surroundings[QS_MAX_ZONES];
 
     /* Without air. Decays are the distances in which they fall by 60 dB. */
     double slopes_m[QS_SLOPES][QS_MAX_BANDS];
@@ -74,6 +81,12 @@ typedef struct {
 
 void qs_survey_blend_at(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
                         qs_survey_blend *blend);
+
+void qs_survey_find_surroundings(qs_survey_model *model, const qs_rays *rays);
+
+/* How a point differs from its zones: by factors on the energy, and terms for the directions. */
+void qs_survey_look_round(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+                          const qs_survey_blend *blend, qs_surroundings *change);
 
 void qs_survey_find_routes(qs_survey_model *model, const qs_rays *rays);
 

@@ -57,8 +57,7 @@ static void find_band(qs_survey_model *model, int band)
 static void find_exposures(qs_survey_model *model)
 {
     const qs_zones *zones = &model->zones;
-    const qs_transfer *group = &model->groups[model->middle_group];
-    int band = group->first_band + group->band_count / 2;
+    int band = model->middle_band;
     int bin = 0;
     while (bin < QS_SURVEY_BINS - 1 && model->edges_m[bin] < model->slopes_m[0][band] / 4)
         bin++;

@@ -27,6 +27,7 @@ enum {
 
 static const double free_paths_per_slice = 2;
 static const double samples_per_free_path = 2.5;
+static const double mixing_free_paths = 12;
 static const double floor_db = 55;
 
 typedef struct {
@@ -328,6 +329,34 @@ static void trace_zone(tracer *t, int from)
     }
 }
 
+/* By reciprocity a zone sends to the whole room what it gets from the whole room. Late in a decay
+ * the first rests on a few of its own rays, and the second on those of all zones. */
+static void balance_bin(qs_transfer *transfer, const qs_zones *zones, int bin, int band,
+                        double trust)
+{
+    double sent[QS_MAX_ZONES] = {0}, got[QS_MAX_ZONES] = {0};
+    for (int from = 0; from < zones->count; from++)
+        for (int to = 0; to < zones->count; to++) {
+            double energy = transfer->pairs[from * zones->count + to].bins[bin].all[band];
+            sent[from] += energy * zones->zones[to].volume_m3;
+            got[to] += energy * zones->zones[from].volume_m3;
+        }
+    for (int from = 0; from < zones->count; from++) {
+        double factor = sent[from] > 0 ? pow(qs_clamp(got[from] / sent[from], 0.03, 30), trust) : 1;
+        for (int to = 0; to < zones->count; to++)
+            transfer->pairs[from * zones->count + to].bins[bin].all[band] *= (float)factor;
+    }
+}
+
+static void balance(qs_transfer *transfer, const qs_transfer_room *room)
+{
+    for (int bin = 0; bin < QS_SURVEY_BINS; bin++) {
+        double trust = qs_clamp(room->edges_m[bin] / room->free_path_m / mixing_free_paths, 0, 1);
+        for (int band = 0; band < transfer->band_count; band++)
+            balance_bin(transfer, room->zones, bin, band, trust * trust);
+    }
+}
+
 /* By reciprocity both ways carry the same energy; the larger zone has caught more rays of it. */
 static void join_both_ways(qs_transfer *transfer, const qs_zones *zones)
 {
@@ -378,7 +407,9 @@ bool qs_transfer_trace(qs_transfer *transfer, const qs_transfer_room *room, qs_t
     for (; zone < zones && qs_task_continue(task, (double)zone / zones, error); zone++)
         trace_zone(t, zone);
     qs_free(t);
-    if (zone == zones)
-        join_both_ways(transfer, room->zones);
-    return zone == zones;
+    if (zone < zones)
+        return false;
+    balance(transfer, room);
+    join_both_ways(transfer, room->zones);
+    return true;
 }

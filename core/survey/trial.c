@@ -5,7 +5,7 @@
 #include "survey/bounce.h"
 #include "survey/scatter.h"
 
-enum { RAYS = 512, MOST_LEGS = 300 };
+enum { RAYS_PER_ZONE = 8, FEWEST_RAYS = 256, MOST_LEGS = 300 };
 
 static bool scatters(const qs_survey_model *model, int wall, qs_vec3 direction, qs_random *random)
 {
@@ -82,11 +82,12 @@ static double trial_decay_m(const qs_survey_model *model, const qs_acoustics *tr
 
 bool qs_survey_keep_trial_rays(qs_survey_model *model, const qs_rays *rays, qs_error *error)
 {
-    model->trial_legs = qs_alloc((size_t)RAYS * MOST_LEGS, sizeof *model->trial_legs, error);
+    int count = QS_MAX(RAYS_PER_ZONE * model->zones.count, FEWEST_RAYS);
+    model->trial_legs = qs_alloc((size_t)count * MOST_LEGS, sizeof *model->trial_legs, error);
     if (!model->trial_legs)
         return false;
     qs_random random = qs_random_start(1, 0);
-    for (int i = 0; i < RAYS && model->zones.count; i++)
+    for (int i = 0; i < count && model->zones.count; i++)
         keep_ray(model, rays, model->zones.zones[i % model->zones.count].centre, &random);
     for (int band = 0; band < model->acoustics.band_count; band++) {
         double decay_m = trial_decay_m(model, &model->acoustics, band, 0);

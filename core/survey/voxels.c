@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
-enum { WANTED_VOXELS = 120000, FEWEST_ACROSS = 8, MOST_ACROSS = 400 };
+enum { FEWEST_ACROSS = 8, MOST_ACROSS = 400 };
 
 /* The air round an open scene is followed this far out, as a share of its diagonal. */
 static const double open_margin = 0.15;
@@ -66,10 +66,10 @@ static void cut_by_piece(qs_voxels *voxels, const qs_geometry *geometry, int pie
             }
 }
 
-static void lay_out(qs_voxels *voxels, qs_bounds bounds)
+static void lay_out(qs_voxels *voxels, int wanted, qs_bounds bounds)
 {
     qs_vec3 extent = qs_bounds_extent(bounds);
-    double side_m = cbrt(extent.x * extent.y * extent.z / WANTED_VOXELS);
+    double side_m = cbrt(extent.x * extent.y * extent.z / wanted);
     double sizes_m[3];
     voxels->total = 1;
     for (int axis = 0; axis < 3; axis++) {
@@ -85,9 +85,9 @@ static void lay_out(qs_voxels *voxels, qs_bounds bounds)
     voxels->origin = qs_vec3_step(bounds.low, voxels->size_m, inset - 1);
 }
 
-bool qs_voxels_make(qs_voxels *voxels, const qs_geometry *geometry, qs_error *error)
+bool qs_voxels_make(qs_voxels *voxels, const qs_geometry *geometry, int wanted, qs_error *error)
 {
-    lay_out(voxels, geometry->closed
+    lay_out(voxels, wanted, geometry->closed
                         ? geometry->air_bounds
                         : qs_bounds_padded(geometry->bounds, open_margin * geometry->size_m));
     voxels->labels = qs_alloc((size_t)voxels->total, sizeof *voxels->labels, error);

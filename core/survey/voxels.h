@@ -16,7 +16,8 @@ typedef struct {
     int16_t *labels; /* cut, free, or a zone */
 } qs_voxels;
 
-bool qs_voxels_make(qs_voxels *voxels, const qs_geometry *geometry, qs_error *error);
+/* With about `wanted` voxels. */
+bool qs_voxels_make(qs_voxels *voxels, const qs_geometry *geometry, int wanted, qs_error *error);
 
 static inline int qs_voxel_along(const qs_voxels *voxels, int voxel, int axis)
 {

@@ -11,6 +11,7 @@
 /* Labels that voxels carry for a while. */
 enum { OUTSIDE = -3, LOW = -4, HIGH = -5, SEEN = -6 };
 
+enum { VOXELS_PER_ZONE = 1875 };
 enum { MOST_PLANES = 512, AIR_TESTS = 7, FEWEST_VOXELS = 8, MOST_CUTS = 4 * QS_MAX_ZONES };
 
 typedef struct {
@@ -225,12 +226,12 @@ static void measure(qs_zones *zones, qs_zone *zone)
     zone->volume_m3 = zone->count * voxels->size_m.x * voxels->size_m.y * voxels->size_m.z;
 }
 
-static bool divide(divider *d, qs_task *task, qs_error *error)
+static bool divide(divider *d, int wanted, qs_task *task, qs_error *error)
 {
     qs_zones *zones = d->zones;
     weigh(d);
     find_bodies(d);
-    for (int cuts = 0; cuts < MOST_CUTS && zones->count > 0 && zones->count < QS_MAX_ZONES;
+    for (int cuts = 0; cuts < MOST_CUTS && zones->count > 0 && zones->count < wanted;
          cuts++) {
         int heaviest = 0;
         for (int zone = 1; zone < zones->count; zone++)
@@ -246,15 +247,15 @@ static bool divide(divider *d, qs_task *task, qs_error *error)
     return true;
 }
 
-bool qs_zones_make(qs_zones *zones, const qs_geometry *geometry, qs_task *task, qs_error *error)
+bool qs_zones_make(qs_zones *zones, const qs_geometry *geometry, int wanted, qs_task *task, qs_error *error)
 {
-    if (!qs_voxels_make(&zones->voxels, geometry, error))
+    if (!qs_voxels_make(&zones->voxels, geometry, wanted * VOXELS_PER_ZONE, error))
         return false;
     size_t total = (size_t)zones->voxels.total;
     divider d = {zones, geometry, qs_alloc(total, sizeof *d.weights, error),
                  qs_alloc(total, sizeof *d.queue, error)};
     zones->members = qs_alloc(total, sizeof *zones->members, error);
-    bool made = d.weights && d.queue && zones->members && divide(&d, task, error);
+    bool made = d.weights && d.queue && zones->members && divide(&d, wanted, task, error);
     qs_free(d.weights);
     qs_free(d.queue);
     return made;

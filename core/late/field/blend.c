@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-enum { STEPS = QS_BLEND_STEPS, BINS = QS_BLEND_BINS, BANDS = QS_BLEND_BANDS };
-enum { CELLS = QS_FEED_TAPS, ROUNDS = 24 };
+enum { STEPS = QS_BLEND_STEPS, BINS = QS_BLEND_BINS, LANES = 8 };
+enum { CELLS = QS_FEED_TAPS, ROUNDS = 20, GAIN_ROUNDS = 16 };
 
 const int qs_blend_edges[BINS] = {0,   1,   2,   3,   4,   6,    8,    11,  14,  18,
                                   23,  29,  36,  44,  53,  62,   80,   104, 135, 175,
@@ -15,12 +15,22 @@ const int qs_blend_edges[BINS] = {0,   1,   2,   3,   4,   6,    8,    11,  14, 
 
 /* Errors more than 55 dB down hardly count. */
 static const float negligible = 3e-6F;
+/* Bands above this have little say in the profiles, which all bands share. */
+static const double treble_hz = 5000;
+static const float quick_cells = 8;
 static const float tiny = 1e-20F;
 
 typedef struct {
-    qs_energies steps[QS_SLOPES][STEPS]; /* what is heard of unit energy in each */
-    qs_energies weights, ratios;
-    float step_weights[QS_SLOPES][STEPS][BANDS];
+    float at[BINS][LANES];
+} energies;
+
+/* Works on up to eight bands at once. */
+typedef struct {
+    int count, bands[LANES];
+    energies steps[QS_SLOPES][STEPS]; /* what is heard of unit energy in each */
+    energies wanted, weights, ratios, heard[QS_SLOPES];
+    float step_weights[QS_SLOPES][STEPS][LANES];
+    float gains[QS_SLOPES][LANES], says[LANES];
 } fitter;
 
 /* The energy that leaves the lines of a lossless network in each cell after an impulse, which is
@@ -46,8 +56,7 @@ static double circulate(const qs_field_plan *plan, int slope, double *energy)
 
 /* With S the impulse's energy summed backwards twice, a step from a to b leaves
  * (S(c - b + 1) - S(c - a + 1)) / (b - a) after cell c. */
-static void respond(const double *lossless, double settled, double loss, int band,
-                    qs_energies *steps)
+static void respond(const double *lossless, double settled, double loss, int lane, energies *steps)
 {
     double kept = exp(-loss);
     double far = settled / pow(expm1(-loss), 2);
@@ -75,130 +84,161 @@ static void respond(const double *lossless, double settled, double loss, int ban
         for (int step = 0; step < STEPS && step <= bin; step++) {
             double left =
                 (sums[step + 1] - sums[step]) / (qs_blend_edges[step + 1] - qs_blend_edges[step]);
-            steps[step].at[bin][band] = (float)QS_MAX(left - later[step], 0);
+            steps[step].at[bin][lane] = (float)QS_MAX(left - later[step], 0);
             later[step] = left;
         }
     }
 }
 
-/* Filling each line for as long as it is gives a plain exponential. */
-static void start_profile(const qs_field_plan *plan, int slope, double loss, float *profile)
+static void sum_products(const energies *a, const energies *b, int first_bin, float *restrict sums)
 {
-    for (int step = 0; step < STEPS; step++) {
-        double width = qs_blend_edges[step + 1] - qs_blend_edges[step];
-        double filling = 0.2 * width;
-        for (int line = 0; line < QS_FIELD_LINES; line++)
-            filling += qs_clamp((double)plan->delays[slope][line] / plan->cell_frames -
-                                    qs_blend_edges[step],
-                                0, width);
-        profile[step] = (float)(filling / QS_FIELD_LINES * exp(-loss * qs_blend_edges[step]));
-    }
-}
-
-static void weigh_bins(const qs_energies *wanted, int band_count, qs_energies *weights)
-{
-    for (int band = 0; band < band_count; band++) {
-        float remaining = negligible;
-        for (int bin = BINS - 1; bin >= 0; bin--) {
-            weights->at[bin][band] = 1 / (remaining + wanted->at[bin][band] / 2);
-            remaining += wanted->at[bin][band];
-        }
-    }
-}
-
-static void sum_products(const qs_energies *a, const qs_energies *b, int first_bin,
-                         float *restrict sums)
-{
-    float sum[BANDS] = {0};
+    float sum[LANES] = {0};
     for (int bin = first_bin; bin < BINS; bin++)
-#pragma GCC unroll 4
-        for (int band = 0; band < BANDS; band++)
-            sum[band] += a->at[bin][band] * b->at[bin][band];
+#pragma GCC unroll 2
+        for (int lane = 0; lane < LANES; lane++)
+            sum[lane] += a->at[bin][lane] * b->at[bin][lane];
     memcpy(sums, sum, sizeof sum);
 }
 
-static void play_profiles(const fitter *restrict f, qs_blend *restrict blend)
+static void play_profiles(fitter *restrict f, const qs_blend *restrict blend)
 {
-    memset(blend->heard, 0, sizeof blend->heard);
     for (int slope = 0; slope < QS_SLOPES; slope++)
-        for (int step = 0; step < STEPS; step++) {
-            float energy = blend->profiles[slope][step];
-            float *heard = blend->heard[slope].at[0];
-            const float *of_step = f->steps[slope][step].at[0];
-            for (int i = step * BANDS; i < BINS * BANDS; i++)
-                heard[i] += energy * of_step[i];
+        for (int bin = 0; bin < BINS; bin++) {
+            float sum[LANES] = {0};
+            for (int step = 0; step < QS_MIN(bin + 1, STEPS); step++)
+#pragma GCC unroll 2
+                for (int lane = 0; lane < LANES; lane++)
+                    sum[lane] += blend->profiles[slope][step] * f->steps[slope][step].at[bin][lane];
+            memcpy(f->heard[slope].at[bin], sum, sizeof sum);
         }
 }
 
-static void compare(fitter *restrict f, const qs_blend *blend, const qs_energies *wanted)
+static void compare(fitter *f)
 {
     for (int bin = 0; bin < BINS; bin++)
-        for (int band = 0; band < BANDS; band++) {
+#pragma GCC unroll 2
+        for (int lane = 0; lane < LANES; lane++) {
             float heard = tiny;
             for (int slope = 0; slope < QS_SLOPES; slope++)
-                heard += blend->gains[slope][band] * blend->heard[slope].at[bin][band];
-            f->ratios.at[bin][band] = f->weights.at[bin][band] * wanted->at[bin][band] / heard;
+                heard += f->gains[slope][lane] * f->heard[slope].at[bin][lane];
+            f->ratios.at[bin][lane] = f->weights.at[bin][lane] * f->wanted.at[bin][lane] / heard;
         }
 }
 
-static void update_gains(fitter *f, qs_blend *blend, const qs_energies *wanted)
+static void update_gains(fitter *f, int rounds)
 {
-    compare(f, blend, wanted);
-    for (int slope = 0; slope < QS_SLOPES; slope++) {
-        float up[BANDS], down[BANDS];
-        sum_products(&blend->heard[slope], &f->ratios, 0, up);
-        sum_products(&blend->heard[slope], &f->weights, 0, down);
-        for (int band = 0; band < BANDS; band++)
-            blend->gains[slope][band] *= up[band] / (down[band] + tiny);
+    float downs[QS_SLOPES][LANES];
+    for (int slope = 0; slope < QS_SLOPES; slope++)
+        sum_products(&f->heard[slope], &f->weights, 0, downs[slope]);
+    for (int round = 0; round < rounds; round++) {
+        compare(f);
+        for (int slope = 0; slope < QS_SLOPES; slope++) {
+            float ups[LANES];
+            sum_products(&f->heard[slope], &f->ratios, 0, ups);
+            for (int lane = 0; lane < LANES; lane++)
+                f->gains[slope][lane] *= ups[lane] / (downs[slope][lane] + tiny);
+        }
     }
 }
 
-static void update_profiles(fitter *f, qs_blend *blend, const qs_energies *wanted)
+/* Taking each factor to the power of 1.75 does the work of nearly two rounds. */
+static void update_profiles(fitter *f, qs_blend *blend)
 {
-    compare(f, blend, wanted);
+    compare(f);
     for (int slope = 0; slope < QS_SLOPES; slope++)
         for (int step = 0; step < STEPS; step++) {
-            float ups[BANDS];
+            float ups[LANES];
             sum_products(&f->steps[slope][step], &f->ratios, step, ups);
             float up = 0, down = tiny;
-            for (int band = 0; band < BANDS; band++) {
-                up += blend->gains[slope][band] * ups[band];
-                down += blend->gains[slope][band] * f->step_weights[slope][step][band];
+            for (int lane = 0; lane < LANES; lane++) {
+                float say = f->says[lane] * f->gains[slope][lane];
+                up += say * ups[lane];
+                down += say * f->step_weights[slope][step][lane];
             }
-            blend->profiles[slope][step] *= up / down;
+            float root = sqrtf(QS_MIN(up / down, 4));
+            blend->profiles[slope][step] *= up / down * root * sqrtf(root);
         }
 }
 
-static void prepare(fitter *f, qs_blend *blend, const qs_slopes *slopes, int slope,
-                    const qs_field_plan *plan, double rate_hz)
+/* The fitter's bands are set, and the rest is zero. */
+static void prepare(fitter *f, const qs_energies *wanted, const qs_slopes *slopes,
+                    const qs_field_plan *plan, double loss_ms)
 {
-    double lossless[CELLS];
-    double settled = circulate(plan, slope, lossless);
-    double loss_ms = 2 * QS_LN_1000 * 1000 * plan->cell_frames / rate_hz;
-    qs_curve decay = qs_field_decay(slopes, slope);
-    for (int band = 0; band < decay.count; band++) {
-        respond(lossless, settled, loss_ms / decay.values[band], band, f->steps[slope]);
-        blend->gains[slope][band] = 1;
+    for (int lane = 0; lane < f->count; lane++) {
+        float remaining = negligible;
+        for (int bin = BINS - 1; bin >= 0; bin--) {
+            f->wanted.at[bin][lane] = wanted->at[bin][f->bands[lane]];
+            f->weights.at[bin][lane] = 1 / (remaining + f->wanted.at[bin][lane] / 2);
+            remaining += f->wanted.at[bin][lane];
+        }
+        f->says[lane] = (float)(1 / (1 + pow(slopes->band_hz[f->bands[lane]] / treble_hz, 4)));
     }
-    start_profile(plan, slope, loss_ms / qs_curve_at(&decay, 1000), blend->profiles[slope]);
-    for (int step = 0; step < STEPS; step++)
-        sum_products(&f->steps[slope][step], &f->weights, step, f->step_weights[slope][step]);
+    for (int slope = 0; slope < QS_SLOPES; slope++) {
+        double lossless[CELLS];
+        double settled = circulate(plan, slope, lossless);
+        qs_curve decay = qs_field_decay(slopes, slope);
+        for (int lane = 0; lane < f->count; lane++) {
+            respond(lossless, settled, loss_ms / decay.values[f->bands[lane]], lane, f->steps[slope]);
+            f->gains[slope][lane] = 1;
+        }
+        for (int step = 0; step < STEPS; step++)
+            sum_products(&f->steps[slope][step], &f->weights, step, f->step_weights[slope][step]);
+    }
 }
 
+/* To begin with, each slope tries to play the echogram alone: every step gives what the ones
+ * before it leave lacking. The quickest only plays the start. */
+static void start_profiles(const fitter *f, qs_blend *blend)
+{
+    for (int slope = 0; slope < QS_SLOPES; slope++) {
+        float *profile = blend->profiles[slope];
+        for (int step = 0; step < STEPS; step++) {
+            float wanted = 0, heard = 0, own = tiny;
+            for (int lane = 0; lane < f->count; lane++) {
+                wanted += f->says[lane] * f->wanted.at[step][lane];
+                own += f->says[lane] * f->steps[slope][step].at[step][lane];
+                for (int before = 0; before < step; before++)
+                    heard += f->says[lane] * profile[before] * f->steps[slope][before].at[step][lane];
+            }
+            profile[step] = (QS_MAX(wanted - heard, 0.1F * wanted) / own + 1e-5F);
+            if (slope == QS_SLOPES - 1)
+                profile[step] *= expf((float)-qs_blend_edges[step] / quick_cells);
+        }
+    }
+}
+
+static void finish(fitter *f, qs_blend *blend)
+{
+    play_profiles(f, blend);
+    update_gains(f, GAIN_ROUNDS);
+    for (int slope = 0; slope < QS_SLOPES; slope++)
+        for (int lane = 0; lane < f->count; lane++) {
+            blend->gains[slope][f->bands[lane]] = f->gains[slope][lane];
+            for (int bin = 0; bin < BINS; bin++)
+                blend->heard[slope].at[bin][f->bands[lane]] = f->heard[slope].at[bin][lane];
+        }
+}
+
+/* Eight bands, spread over all but the highest, shape the profiles. The others only get gains. */
 void qs_blend_fit(qs_blend *blend, const qs_energies *wanted, const qs_slopes *slopes,
                   const qs_field_plan *plan, double rate_hz)
 {
-    fitter f = {0};
+    double loss_ms = 2 * QS_LN_1000 * 1000 * plan->cell_frames / rate_hz;
     memset(blend, 0, sizeof *blend);
-    weigh_bins(wanted, slopes->band_count, &f.weights);
-    for (int slope = 0; slope < QS_SLOPES; slope++)
-        prepare(&f, blend, slopes, slope, plan, rate_hz);
-    for (int round = 0;; round++) {
-        play_profiles(&f, blend);
-        update_gains(&f, blend, wanted);
-        update_gains(&f, blend, wanted);
-        if (round == ROUNDS)
-            return;
-        update_profiles(&f, blend, wanted);
+    int span = QS_MAX(slopes->band_count - 1, LANES);
+    for (int pass = 0; pass < 2; pass++) {
+        fitter f = {0};
+        for (int band = 0; band < slopes->band_count; band++)
+            if ((band < span && (band + 1) * LANES / span > band * LANES / span) == (pass == 0))
+                f.bands[f.count++] = band;
+        prepare(&f, wanted, slopes, plan, loss_ms);
+        if (pass == 0)
+            start_profiles(&f, blend);
+        for (int round = 0; round < ROUNDS && pass == 0; round++) {
+            play_profiles(&f, blend);
+            update_gains(&f, 2);
+            update_profiles(&f, blend);
+        }
+        finish(&f, blend);
     }
 }

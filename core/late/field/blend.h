@@ -6,18 +6,18 @@
 #include "late/field/plan.h"
 
 /* A profile is level within each of the first bins. */
-enum { QS_BLEND_STEPS = 15, QS_BLEND_BINS = 28, QS_BLEND_BANDS = 16 };
+enum { QS_BLEND_STEPS = 15, QS_BLEND_BINS = 28 };
 
 /* The last bin has no end. */
 extern const int qs_blend_edges[QS_BLEND_BINS];
 
 typedef struct {
-    float at[QS_BLEND_BINS][QS_BLEND_BANDS];
+    float at[QS_BLEND_BINS][QS_ECHOGRAM_BANDS];
 } qs_energies;
 
 typedef struct {
     float profiles[QS_SLOPES][QS_BLEND_STEPS];
-    float gains[QS_SLOPES][QS_BLEND_BANDS]; /* of energy */
+    float gains[QS_SLOPES][QS_ECHOGRAM_BANDS]; /* of energy */
     qs_energies heard[QS_SLOPES];           /* of each profile, before the gains */
 } qs_blend;
 

@@ -1,16 +1,17 @@
 #include "late/field/feed.h"
 
 #include "base/denormal.h"
-#include "dsp/sphere.h"
-#include "late/field/blend.h"
+#include "late/field/directions.h"
 #include "late/tail/shelves.h"
 
 #include <string.h>
 
-enum { BINS = QS_BLEND_BINS, DIRECTIONS = QS_FEED_DIRECTIONS, MOMENTS = 9, DIRECTION_ROUNDS = 12 };
+enum { BINS = QS_BLEND_BINS };
 
 /* A tap plays what came since the one before, and the diffuser delays it further. */
-static const double lag_cells = 1;
+static const double lag_cells = 1.6;
+static const double thinning_cells = 8;
+static const double least_tap = 1e-4; /* of a slope's energy */
 static const double equaliser_range_db = 80;
 static const double steepest_db = 18; /* from band to band */
 
@@ -20,7 +21,7 @@ typedef struct {
     double rate_hz;
     qs_energies wanted;
     double totals[QS_ECHOGRAM_BANDS];
-    qs_arrival arrivals[BINS];
+    qs_direction_bin directions[BINS];
     qs_blend blend;
 } fitting;
 
@@ -57,14 +58,30 @@ static void resample_band(fitting *f, int band, const double *edges_ms)
                               ? expm1(-loss * (edges_ms[edge] - from_ms)) / expm1(-loss * width_ms)
                               : 0;
             remaining[edge] = later + energy * (1 - qs_clamp(gone, 0, 1));
-            f->arrivals[edge] = echogram->bins[bin].arrival;
         }
         later += energy;
     }
-    f->arrivals[0] = echogram->bins[0].arrival;
     f->totals[band] = remaining[0] = later;
     for (int bin = 0; bin < BINS && later > 0; bin++)
         f->wanted.at[bin][band] = (float)(QS_MAX(remaining[bin] - remaining[bin + 1], 0) / later);
+}
+
+/* Each bin takes the directions at its middle, between those of the echogram's two nearest. */
+static void resample_arrivals(fitting *f, const double *edges_ms)
+{
+    const qs_echogram_bin *bins = f->echogram->bins;
+    int last = f->echogram->bin_count - 1;
+    for (int bin = 0, at = 0; bin < BINS; bin++) {
+        double middle_ms = (edges_ms[bin] + edges_ms[QS_MIN(bin + 1, BINS - 1)]) / 2;
+        while (at < last && bins[at].end_ms < middle_ms)
+            at++;
+        double from_ms = at ? bins[at - 1].end_ms : f->echogram->start_ms;
+        float beyond = (float)qs_clamp((middle_ms - from_ms) / (bins[at].end_ms - from_ms), 0, 1);
+        int other = beyond < 0.5F ? QS_MAX(at - 1, 0) : QS_MIN(at + 1, last);
+        float share = fabsf(beyond - 0.5F);
+        qs_arrival_add(&f->directions[bin].arrival, &bins[at].arrival, 1 - share);
+        qs_arrival_add(&f->directions[bin].arrival, &bins[other].arrival, share);
+    }
 }
 
 static double energy_gain(const fitting *f, int slope, int band)
@@ -105,71 +122,26 @@ static double profile_until(const float *profile, double cells)
 
 static void set_taps(const fitting *f, int slope, double start_cells, qs_late_feed *feed)
 {
+    const float *profile = f->blend.profiles[slope];
     double gain = fit_equaliser(f, slope, feed->levels[slope]);
-    double before = 0;
-    for (int tap = 0; tap < QS_FEED_TAPS; tap++) {
-        double cells = (double)qs_field_tap_delay(&f->plan, slope, feed->first_tap + tap) /
-                       f->plan.cell_frames;
-        double until = profile_until(f->blend.profiles[slope], cells - start_cells);
-        feed->taps[slope][tap] = (float)sqrt(gain * QS_MAX(until - before, 0));
-        before = until;
+    double least = least_tap * profile_until(profile, QS_FEED_TAPS);
+    double played = 0;
+    for (int tap = 0, cell = feed->first_tap; tap < QS_FEED_TAPS; tap++, cell++) {
+        double at = (double)qs_field_tap_delay(&f->plan, slope, cell) / f->plan.cell_frames - start_cells;
+        /* Once the lines have begun to answer, every other tap hands its energy to the two beside
+         * it. Those that stay feed lines on which the channels' weights are still uncorrelated. */
+        double thinned = qs_clamp(at / thinning_cells - 1, 0, 1);
+        double kept = __builtin_parity((unsigned)cell % QS_FIELD_LINES) == slope % 2 ? 1 : 1 - thinned;
+        double energy = kept * (profile_until(profile, at + thinned / 2) - played);
+        played += energy;
+        feed->taps[slope][tap] = (float)sqrt(gain * QS_MAX(energy - least, 0));
     }
 }
 
-typedef struct {
-    float of[MOMENTS][DIRECTIONS];
-} direction_table;
-
-static void tabulate_directions(direction_table *table)
-{
-    for (int d = 0; d < DIRECTIONS; d++) {
-        double u[3];
-        qs_sphere_point(d, DIRECTIONS, 0, u);
-        const double moments[MOMENTS] = {u[0],        u[1],        u[2],
-                                         u[0] * u[0], u[1] * u[1], u[2] * u[2],
-                                         u[0] * u[1], u[0] * u[2], u[1] * u[2]};
-        for (int i = 0; i < MOMENTS; i++)
-            table->of[i][d] = (float)moments[i];
-    }
-}
-
-/* Shares that are nowhere negative and have the wanted moments. Each round multiplies them by the
- * correction that would be exact for an even field. */
-static void spread_over_directions(const direction_table *table, const double *wanted,
-                                   float *shares)
-{
-    static const float pulls[MOMENTS] = {3, 3, 3, 7.5F, 7.5F, 7.5F, 15, 15, 15};
-    for (int d = 0; d < DIRECTIONS; d++)
-        shares[d] = 1.0F / DIRECTIONS;
-    for (int round = 0; round < DIRECTION_ROUNDS; round++) {
-        float change[DIRECTIONS] = {0};
-        for (int i = 0; i < MOMENTS; i++) {
-            float moment = 0;
-            for (int d = 0; d < DIRECTIONS; d++)
-                moment += shares[d] * table->of[i][d];
-            float pull = 0.6F * pulls[i] * ((float)wanted[i] - moment);
-            for (int d = 0; d < DIRECTIONS; d++)
-                change[d] += pull * (table->of[i][d] - moment);
-        }
-        float sum = 0;
-        for (int d = 0; d < DIRECTIONS; d++)
-            sum += shares[d] *= change[d] > 0 ? 1 + change[d] : 1 / (1 - change[d]);
-        for (int d = 0; d < DIRECTIONS; d++)
-            shares[d] /= sum;
-    }
-}
-
-static void add_arrival(double *sums, const qs_arrival *arrival, double energy)
-{
-    for (int i = 0; i < MOMENTS; i++)
-        sums[i] += energy * (i < 3 ? arrival->flow[i] : arrival->spread[i - 3]);
-    sums[MOMENTS] += energy;
-}
-
-static void set_directions(const fitting *f, qs_late_feed *feed)
+/* By the middle bands, of which the echogram's directions are. */
+static void set_directions(fitting *f, qs_late_feed *feed)
 {
     const qs_slopes *slopes = &f->echogram->slopes;
-    double sums[QS_FEED_PARTS][MOMENTS + 1] = {{0}};
     for (int slope = 0; slope < QS_SLOPES; slope++)
         for (int bin = 0; bin < BINS; bin++) {
             double all = 0, first = 0;
@@ -179,21 +151,10 @@ static void set_directions(const fitting *f, qs_late_feed *feed)
                 all += gain * f->blend.heard[slope].at[bin][band];
                 first += bin < QS_BLEND_STEPS ? gain * f->blend.profiles[slope][bin] : 0;
             }
-            add_arrival(sums[slope], &f->arrivals[bin], QS_MAX(all - first, 0));
-            add_arrival(sums[QS_SLOPES], &f->arrivals[bin], first);
+            f->directions[bin].energies[slope] = QS_MAX(all - first, 0);
+            f->directions[bin].energies[QS_SLOPES] += first;
         }
-    direction_table table;
-    tabulate_directions(&table);
-    for (int part = 0; part < QS_FEED_PARTS; part++) {
-        double energy = sums[part][MOMENTS];
-        if (!(energy > 0))
-            continue;
-        for (int i = 0; i < MOMENTS; i++)
-            sums[part][i] /= energy;
-        spread_over_directions(&table, sums[part], feed->arriving[part]);
-        for (int d = 0; d < DIRECTIONS; d++)
-            feed->arriving[part][d] *= (float)energy;
-    }
+    qs_directions_fit(f->directions, feed->arriving);
 }
 
 /* Slopes that are nearly as slow as the slowest belong to the same part of the room. */
@@ -225,6 +186,7 @@ void qs_late_feed_fit(qs_late_feed *feed, const qs_echogram *echogram, double ad
         edges_ms[bin] = echogram->start_ms + (qs_blend_edges[bin] + lag_cells) * cell_ms;
     for (int band = 0; band < echogram->slopes.band_count; band++)
         resample_band(&f, band, edges_ms);
+    resample_arrivals(&f, edges_ms);
     qs_blend_fit(&f.blend, &f.wanted, &echogram->slopes, &f.plan, rate_hz);
 
     double start_cells =

@@ -5,6 +5,7 @@ enum { TICKS_PER_EQUALISER = 4, TICKS_FOR_LOSSES = 48 };
 
 /* A glide ends after this many time constants. */
 static const float glide_constants = 9;
+static const float least_gain = 1e-6F;
 /* Shares of the directions that differ by less than this in all are not followed. */
 static const float least_turn = 0.004F;
 
@@ -95,9 +96,7 @@ static void drop_faded_cells(const qs_late_room *room, qs_field_source *source)
         int cell = side ? source->end_cell - 1 : source->first_cell;
         bool faded = cell < first || cell >= first + QS_FEED_TAPS;
         for (int slope = 0; slope < QS_SLOPES && faded; slope++)
-            faded = fabsf(source->taps[slope * room->plan.cell_count + cell].gain) < 1e-7F;
-        for (int slope = 0; slope < QS_SLOPES && faded; slope++)
-            source->taps[slope * room->plan.cell_count + cell] = (qs_glide){0};
+            faded = source->taps[slope * room->plan.cell_count + cell].gain == 0;
         source->first_cell += faded && !side;
         source->end_cell -= faded && side;
     }
@@ -112,7 +111,9 @@ static void glide_source(qs_late_room *room, int index)
         qs_glide *taps = source->taps + (ptrdiff_t)slope * room->plan.cell_count;
         const float *targets = source->targets + (ptrdiff_t)slope * room->plan.cell_count;
         for (int cell = source->first_cell; cell < source->end_cell; cell++) {
-            taps[cell].gain = jumps ? targets[cell] : taps[cell].gain + taps[cell].change;
+            float gain = taps[cell].gain + taps[cell].change;
+            bool arrives = jumps || fabsf(targets[cell] - gain) < least_gain;
+            taps[cell].gain = arrives ? targets[cell] : gain;
             taps[cell].change = room->tap_pace * (targets[cell] - taps[cell].gain);
         }
     }

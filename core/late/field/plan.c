@@ -1,9 +1,12 @@
 #include "late/field/plan.h"
 
+#include "base/simd.h"
 #include "late/network/lengths.h"
 
 #include <string.h>
 
+/* In cells of this many frames, taps lie where vectors load quickest. */
+enum { ALIGNED_FROM = 96 };
 enum { MOST_CELLS = 2048, CELL_STEP = 64 };
 
 /* Long lines have many modes, but a band's loss acts only once a trip. */
@@ -35,7 +38,8 @@ float qs_field_sign(int a, int b, int c)
 int qs_field_tap_delay(const qs_field_plan *plan, int slope, int cell)
 {
     int place = 1024 * (QS_SLOPES - 1 - slope) + (int)(draw(slope, cell, 0) >> 54);
-    return cell * plan->cell_frames + (int)((int64_t)place * plan->cell_frames / 1024 / QS_SLOPES);
+    int delay = cell * plan->cell_frames + place * plan->cell_frames / 1024 / QS_SLOPES;
+    return plan->cell_frames < ALIGNED_FROM ? delay : delay - delay % QS_MAX_LANES;
 }
 
 static uint64_t take_in(uint64_t print, double value)

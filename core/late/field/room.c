@@ -3,29 +3,39 @@
 #include "late/field/room.h"
 
 #include "base/memory.h"
+#include "late/tail/loss_filters.h"
 
 static const double tap_glide_ms = 50, weight_glide_ms = 25, first_pass_ms = 100;
-static const double least_loss_db = 2e-4; /* more than single precision can undo */
-static const double most_loss_db = 50;
+static const double most_loss_db = 120;
 
-static void set_losses(qs_late_room *room, const qs_slopes *slopes, double rate_hz)
+static qs_curve trip_db(const qs_slopes *slopes, int slope, double trip_ms)
 {
-    for (int index = 0; index < QS_FIELD_ALL_LINES; index++) {
-        int slope = index / QS_FIELD_LINES;
-        double trip_ms = 1000 * room->plan.delays[slope][index % QS_FIELD_LINES] / rate_hz;
-        qs_curve db = qs_field_decay(slopes, slope);
-        for (int band = 0; band < db.count; band++)
-            db.values[band] = -QS_MIN(60 * trip_ms / db.values[band], most_loss_db);
-        double ceiling_db = QS_MIN(0.9 * qs_curve_max(&db), -least_loss_db);
+    qs_curve db = qs_field_decay(slopes, slope);
+    for (int band = 0; band < db.count; band++)
+        db.values[band] = -QS_MIN(60 * trip_ms / db.values[band], most_loss_db);
+    return db;
+}
+
+static void set_losses(qs_late_room *room, const qs_slopes *slopes, int slope, double rate_hz)
+{
+    const int *delays = room->plan.delays[slope];
+    double factors[QS_MAX_BANDS];
+    qs_curve db = trip_db(slopes, slope, 1000 * delays[QS_FIELD_LINES * 2 / 3] / rate_hz);
+    qs_loss_corrections(&db, true, rate_hz, factors);
+    /* The full correction meets a band's T30, but lets the middle of its decay curve sag. */
+    for (int band = 0; band < db.count; band++)
+        factors[band] = sqrt(factors[band]);
+    for (int line = 0, lane = slope * QS_FIELD_LINES; line < QS_FIELD_LINES; line++, lane++) {
         qs_shelves filter;
-        qs_shelves_fit(&filter, &db, QS_FIT_CENTRES, ceiling_db, rate_hz);
-        qs_shelves_limit(&filter, ceiling_db);
+        db = trip_db(slopes, slope, 1000 * delays[line] / rate_hz);
+        qs_loss_filter(&db, factors, true, rate_hz, &filter);
         if (filter.count == 0) {
+            double gain = filter.gain;
             filter = room->level;
-            filter.gain = qs_db_to_gain(db.values[0]);
+            filter.gain = gain;
         }
-        room->losses.gains[index] =
-            (float)qs_shelves_realise_lane(&filter, room->losses.shelves, index);
+        room->losses.gains[lane] =
+            (float)qs_shelves_realise_lane(&filter, room->losses.shelves, lane);
     }
 }
 
@@ -43,14 +53,14 @@ static void set_paces(qs_late_room *room, const qs_slopes *slopes, double rate_h
     room->energy_kept[QS_SLOPES] = (float)exp(-tick_ms / first_pass_ms);
 }
 
-/* Schroeder all-passes turn each tap into a burst about a cell long, and colour nothing. */
+/* Schroeder all-passes turn each tap into a burst about two cells long, and colour nothing. */
 static void set_delays(qs_late_room *room)
 {
-    static const double shares[QS_FIELD_ALLPASSES] = {0.067, 0.113, 0.183, 0.297};
+    static const double shares[QS_FIELD_ALLPASSES] = {0.103, 0.197, 0.353, 0.577};
     const qs_field_plan *plan = &room->plan;
     for (int k = 0; k < QS_FIELD_ALLPASSES; k++)
         room->allpass_delays[k] =
-            (int)qs_clamp(shares[k] * QS_MIN(plan->cell_frames, 3 * QS_FIELD_ALLPASS_REACH),
+            (int)qs_clamp(shares[k] * QS_MIN(plan->cell_frames, 1.7 * QS_FIELD_ALLPASS_REACH),
                           QS_MAX_LANES + k * (k + 3) / 2.0, QS_FIELD_ALLPASS_REACH);
     for (int slope = 0; slope < QS_SLOPES; slope++)
         for (int cell = 0; cell < plan->cell_count; cell++)
@@ -99,7 +109,8 @@ qs_late_room *qs_late_room_new(const qs_slopes *slopes, int sources, double rate
     }
     qs_curve bands = qs_field_decay(slopes, 0);
     qs_shelves_start(&room->level, &bands, rate_hz);
-    set_losses(room, slopes, rate_hz);
+    for (int slope = 0; slope < QS_SLOPES; slope++)
+        set_losses(room, slopes, slope, rate_hz);
     set_paces(room, slopes, rate_hz);
     set_delays(room);
     qs_ramp_to(&room->volume, 1, 0);

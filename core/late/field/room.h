@@ -18,7 +18,7 @@ enum {
     QS_FIELD_SIGNALS = QS_FEED_PARTS * QS_FIELD_LINES,
     QS_FIELD_BANK = 16, /* sources whose equalisers share rows of shelves */
     QS_FIELD_ALLPASSES = 4,
-    QS_FIELD_ALLPASS_REACH = 192
+    QS_FIELD_ALLPASS_REACH = 256
 };
 
 typedef struct {

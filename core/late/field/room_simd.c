@@ -2,7 +2,7 @@
 
 #include "late/tail/kernels.h"
 
-enum { LINES = QS_FIELD_LINES, VECTORS = 8, BLOCK = VECTORS * LANES };
+enum { LINES = QS_FIELD_LINES, VECTORS = 8, BLOCK = VECTORS * LANES, CACHE_LINE = 16 };
 
 static const float allpass_gain = 0.6F;
 static const float silence[QS_CHUNK];
@@ -86,7 +86,8 @@ static void write_bank(qs_late_room *room, int first, const float *const *inputs
     }
 }
 
-/* The cells take the lines in turn. */
+/* The cells take the lines in turn. Many sources outgrow the caches, so each tap fetches its
+ * next chunk ahead. */
 QS_INLINE void read_taps(qs_late_room *room, const qs_field_source *source, const float *through,
                          int frames, bool glides)
 {
@@ -94,16 +95,19 @@ QS_INLINE void read_taps(qs_late_room *room, const qs_field_source *source, cons
     for (int slope = 0; slope < QS_SLOPES; slope++) {
         const qs_glide *taps = source->taps + slope * room->plan.cell_count;
         const int *delays = room->tap_delays + slope * room->plan.cell_count;
-        for (int n = 0; n < frames; n += BLOCK) {
-            const float *row = (float *)line.samples + slope * qs_delay_line_stride(&line) + n;
-            for (int first = source->first_cell; first < source->first_cell + LINES; first++) {
-                float *fed = room->fed[slope * LINES + (first + 5 * slope) % LINES] + n;
+        const float *row = (float *)line.samples + slope * qs_delay_line_stride(&line);
+        for (int cell = source->first_cell, end = source->end_cell; cell < end; cell++) {
+            if (taps[cell].gain == 0 && (!glides || taps[cell].change == 0))
+                continue;
+            const float *delayed = row + qs_delay_line_index(&line, delays[cell] + frames);
+            for (int n = 0; n < QS_CHUNK; n += CACHE_LINE)
+                __builtin_prefetch(delayed + QS_CHUNK + n, 0, 2);
+            float *fed = room->fed[slope * LINES + (cell ^ 5 * slope) % LINES];
+            for (int n = 0; n < frames; n += BLOCK) {
                 qs_vf sums[VECTORS];
-                load_block(sums, fed);
-                for (int cell = first; cell < source->end_cell; cell += LINES)
-                    add_weighted(sums, row + qs_delay_line_index(&line, delays[cell] + frames),
-                                 taps[cell], through + n, glides);
-                store_block(fed, sums);
+                load_block(sums, fed + n);
+                add_weighted(sums, delayed + n, taps[cell], through + n, glides);
+                store_block(fed + n, sums);
             }
         }
     }

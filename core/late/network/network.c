@@ -87,8 +87,6 @@ bool qs_network_make_bare(qs_network *network, const qs_network_settings *settin
     network->channels = qs_network_channels(settings);
     network->loss_kind = settings->loss_kind;
     network->loss = settings->loss;
-    for (int band = 0; band < QS_MAX_BANDS; band++)
-        network->trims[band] = 1;
     network->placement.gain_db.count = 1;
     qs_line_lengths(settings, rate_hz, network->delays);
     if (!find_order(network, error))

@@ -30,8 +30,6 @@ typedef struct qs_network {
     bool passive, has_margin;
     qs_loss_kind loss_kind;
     qs_curve loss;
-    double trims[QS_MAX_BANDS]; /* on the loss filters' dB; 1 until qs_tail_calibrate */
-    bool trimmed;
     double input[QS_MAX_LINES];
     double outputs[QS_MAX_CHANNELS][QS_MAX_LINES];
     qs_diffusion diffusion;

@@ -1,25 +1,51 @@
 #include "late/tail/circuit.h"
 
+#include "dsp/orthogonal.h"
 #include "late/tail/loss_filters.h"
 
 /* With less loss than this, rounding to single precision could make the loop grow. */
 static const double most_gain = 1 - 1e-6;
+static const float held_gain = 1 - 2.5e-7F;
 
-static void set_loss(qs_circuit *circuit, const qs_network *network, const qs_curve *tilt_db)
+qs_curve qs_circuit_trip_db(const qs_network *network, int line)
+{
+    qs_curve db = network->loss;
+    for (int band = 0; band < db.count; band++) {
+        double gains[QS_MAX_LINES];
+        qs_network_gains(network, db.hz[band], gains);
+        db.values[band] = qs_gain_to_db(fmax(gains[line], 1e-30));
+    }
+    return db;
+}
+
+/* The line nearest the length that a sample, picked at random, finds itself in. */
+static int typical_line(const qs_network *network)
+{
+    double length = 0;
+    for (int i = 0; i < network->lines; i++)
+        length += (double)network->delays[i] * network->delays[i] / network->order;
+    int best = 0;
+    for (int i = 1; i < network->lines; i++)
+        if (fabs(network->delays[i] - length) < fabs(network->delays[best] - length))
+            best = i;
+    return best;
+}
+
+static void set_loss(qs_circuit *circuit, const qs_network *network)
 {
     double gains[QS_MAX_LINES];
     double factors[QS_MAX_BANDS];
     qs_network_largest_gains(network, gains);
-    qs_loss_corrections(network, tilt_db, factors);
-    for (int band = 0; band < network->loss.count; band++)
-        factors[band] *= network->trims[band];
+    qs_curve db = qs_circuit_trip_db(network, typical_line(network));
+    qs_loss_corrections(&db, network->has_margin, network->rate_hz, factors);
     for (int line = 0; line < network->lines; line++) {
         circuit->gains[line] =
             (float)(gains[line] < 1 ? fmin(gains[line], most_gain) : gains[line]);
         if (qs_curve_is_flat(&network->loss))
             continue;
         qs_shelves filter;
-        qs_loss_filter(network, line, factors, &filter);
+        db = qs_circuit_trip_db(network, line);
+        qs_loss_filter(&db, factors, network->has_margin, network->rate_hz, &filter);
         circuit->gains[line] = (float)qs_shelves_realise_lane(&filter, circuit->shelves, line);
         circuit->shelf_count = QS_MAX(circuit->shelf_count, filter.count);
     }
@@ -41,12 +67,13 @@ static void set_taps(qs_circuit *circuit, const qs_network *network)
     }
 }
 
-void qs_circuit_make(qs_circuit *circuit, const qs_network *network, const qs_curve *tilt_db)
+void qs_circuit_make(qs_circuit *circuit, const qs_network *network)
 {
     memset(circuit, 0, sizeof *circuit);
     int lines = circuit->lines = network->lines;
     circuit->fast_hadamard =
         network->mix_kind == QS_MIX_HADAMARD && (lines == 4 || lines == 16 || lines == 64);
+    circuit->is_orthogonal = network->mix_kind != QS_MIX_ROWS;
     circuit->channels = network->channels;
     circuit->shortest = network->shortest;
     memcpy(circuit->delays, network->delays, sizeof circuit->delays);
@@ -54,8 +81,18 @@ void qs_circuit_make(qs_circuit *circuit, const qs_network *network, const qs_cu
         for (int j = 0; j < lines; j++)
             circuit->weights[row][j] =
                 (float)(row < lines ? network->mix[row][j] : network->outputs[row - lines][j]);
-    set_loss(circuit, network, tilt_db);
+    set_loss(circuit, network);
     set_taps(circuit, network);
+}
+
+void qs_circuit_hold(qs_circuit *circuit)
+{
+    circuit->shelf_count = 0;
+    for (int line = 0; line < circuit->lines; line++) {
+        circuit->gains[line] = held_gain;
+        for (int j = 0; j < circuit->lines && !circuit->is_orthogonal; j++)
+            circuit->weights[line][j] = (float)qs_householder(line, j, circuit->lines);
+    }
 }
 
 void qs_circuit_clear(qs_circuit *circuit)

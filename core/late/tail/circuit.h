@@ -21,14 +21,20 @@ typedef struct {
     float gains[QS_MAX_LINES];
     int delays[QS_MAX_LINES];
     int lines, channels, shortest, shelf_count, butterflies;
+    bool is_orthogonal;
     bool fast_hadamard; /* M is Sylvester's, and its size a power of 4 */
     int tap_ends[QS_MAX_LINES];
     qs_circuit_tap taps[QS_MAX_TAPS];
 } qs_circuit;
 
-/* Its taps expect bursts of unit energy. A network without diffusion gets one tap per line.
- * `tilt_db` is from qs_loss_tilt. */
-void qs_circuit_make(qs_circuit *circuit, const qs_network *network, const qs_curve *tilt_db);
+/* Its taps expect bursts of unit energy. A network without diffusion gets one tap per line. */
+void qs_circuit_make(qs_circuit *circuit, const qs_network *network);
+
+/* A line's gain per band. */
+qs_curve qs_circuit_trip_db(const qs_network *network, int line);
+
+/* Takes all loss out. A matrix that is not known to be lossless gives way to Householder's. */
+void qs_circuit_hold(qs_circuit *circuit);
 
 void qs_circuit_clear(qs_circuit *circuit);
 

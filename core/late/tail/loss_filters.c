@@ -13,9 +13,9 @@ typedef struct {
     double weights[POINTS], rates[POINTS];
 } decay;
 
-/* From a response that starts with the spectrum `start`, through a band-pass halfway between the
+/* Of a response that starts white, through a band-pass halfway between the
  * third and fourth-order Butterworth filters that meters use. */
-static void band_decay(const qs_shelves *filter, const qs_shelves *start, const qs_curve *bands,
+static void band_decay(const qs_shelves *filter, const qs_curve *bands,
                        int band, decay *d)
 {
     double centre_hz = bands->hz[band];
@@ -25,7 +25,7 @@ static void band_decay(const qs_shelves *filter, const qs_shelves *start, const 
         double hz = qs_curve_band_hz(bands, band, 4 * ((p + 0.5) / POINTS - 0.5));
         double detuning = (hz - centre_hz * centre_hz / hz) / width_hz;
         d->rates[p] = fmax(-qs_shelves_db(filter, hz) * QS_LN_1000 / 30, 1e-12);
-        double power = hz < filter->rate_hz / 2 ? pow(10, qs_shelves_db(start, hz) / 10) : 0;
+        double power = hz < filter->rate_hz / 2 ? 1 : 0;
         d->weights[p] = hz * power / (1 + pow(fabs(detuning), 7)) / d->rates[p];
         total += d->weights[p];
     }
@@ -58,86 +58,49 @@ static double t30_db_per_trip(const decay *d)
     return -2 * half / (trips_to_fall(d, 20 + half) - trips_to_fall(d, 20 - half));
 }
 
-static qs_curve loss_db(const qs_network *network, int line)
+/* A band that loses far more than its neighbours would drag them down. */
+static qs_curve within_contrast(const qs_curve *db)
 {
-    qs_curve db = network->loss;
-    for (int band = 0; band < db.count; band++) {
-        double gains[QS_MAX_LINES];
-        qs_network_gains(network, db.hz[band], gains);
-        db.values[band] = qs_gain_to_db(fmax(gains[line], 1e-30));
-    }
-    /* A band that loses far more than its neighbours would drag them down. */
-    qs_curve limited = db;
-    for (int band = 0; band < db.count; band++)
-        for (int other = 0; other < db.count; other++) {
-            double octaves = fabs(log2(db.hz[band] / db.hz[other]));
-            double reach_db = (fabs(db.values[other]) + 1e-4) * (pow(most_contrast, octaves) - 1);
+    qs_curve limited = *db;
+    for (int band = 0; band < db->count; band++)
+        for (int other = 0; other < db->count; other++) {
+            double octaves = fabs(log2(db->hz[band] / db->hz[other]));
+            double reach_db = (fabs(db->values[other]) + 1e-4) * (pow(most_contrast, octaves) - 1);
             limited.values[band] =
-                fmax(limited.values[band], db.values[other] - fmin(reach_db, deepest_db));
+                fmax(limited.values[band], db->values[other] - fmin(reach_db, deepest_db));
         }
     return limited;
 }
 
-void qs_loss_filter(const qs_network *network, int line, const double *factors, qs_shelves *filter)
+void qs_loss_filter(const qs_curve *trip_db, const double *factors, bool has_margin, double rate_hz,
+                    qs_shelves *filter)
 {
-    qs_curve db = loss_db(network, line);
+    qs_curve db = within_contrast(trip_db);
     double most_db = qs_curve_max(&db);
     for (int band = 0; band < db.count; band++)
         db.values[band] *= factors[band];
-    double ceiling_db = network->has_margin ? most_db / 2 : most_db;
+    double ceiling_db = has_margin ? most_db / 2 : most_db;
     if (ceiling_db < 0)
         ceiling_db = fmin(ceiling_db, -least_loss_db);
-    qs_shelves_fit(filter, &db, QS_FIT_CENTRES, ceiling_db, network->rate_hz);
+    qs_shelves_fit(filter, &db, QS_FIT_CENTRES, ceiling_db, rate_hz);
     qs_shelves_limit(filter, ceiling_db);
 }
 
-qs_curve qs_loss_tilt(const qs_network *network, const qs_placement *placement)
+void qs_loss_corrections(const qs_curve *trip_db, bool has_margin, double rate_hz, double *factors)
 {
-    const double step_db = 3;
-    const qs_curve *gain_db = &placement->gain_db;
-    qs_curve tilt_db = *gain_db;
-    tilt_db.values[0] = 0;
-    for (int band = 1; band < tilt_db.count; band++) {
-        double steps = round((gain_db->values[band] - gain_db->values[band - 1]) / step_db);
-        tilt_db.values[band] =
-            qs_curve_is_flat(&network->loss) ? 0 : tilt_db.values[band - 1] + step_db * steps;
-    }
-    return tilt_db;
-}
-
-/* The line nearest the length that a sample, picked at random, finds itself in. */
-static int typical_line(const qs_network *network)
-{
-    double length = 0;
-    for (int i = 0; i < network->lines; i++)
-        length += (double)network->delays[i] * network->delays[i] / network->order;
-    int best = 0;
-    for (int i = 1; i < network->lines; i++)
-        if (fabs(network->delays[i] - length) < fabs(network->delays[best] - length))
-            best = i;
-    return best;
-}
-
-void qs_loss_corrections(const qs_network *network, const qs_curve *tilt_db, double *factors)
-{
-    int line = typical_line(network);
-    qs_curve wanted_db = loss_db(network, line);
+    qs_curve wanted_db = within_contrast(trip_db);
     for (int band = 0; band < wanted_db.count; band++)
         factors[band] = 1;
     if (qs_curve_is_flat(&wanted_db) || qs_curve_max(&wanted_db) >= 0)
         return;
-    qs_shelves start;
-    qs_shelves_fit(&start, tilt_db, QS_FIT_MEAN_POWER, INFINITY, network->rate_hz);
     for (int round = 0; round < ROUNDS; round++) {
         qs_shelves filter;
-        qs_loss_filter(network, line, factors, &filter);
+        qs_loss_filter(trip_db, factors, has_margin, rate_hz, &filter);
         for (int band = 0; band <= filter.count && filter.count; band++) {
-            double gains[QS_MAX_LINES];
-            qs_network_gains(network, wanted_db.hz[band], gains);
-            if (qs_gain_to_db(gains[line]) < wanted_db.values[band] * 1.001)
+            if (trip_db->values[band] < wanted_db.values[band] * 1.001)
                 continue; /* it was limited, and cannot be met anyway */
             decay d;
-            band_decay(&filter, &start, &wanted_db, band, &d);
+            band_decay(&filter, &wanted_db, band, &d);
             factors[band] = qs_clamp(factors[band] * wanted_db.values[band] / t30_db_per_trip(&d),
                                      1 / most_correction, most_correction);
         }

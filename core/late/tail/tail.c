@@ -2,13 +2,9 @@
 
 #include "base/denormal.h"
 #include "base/memory.h"
-#include "late/tail/loss_filters.h"
 #include "late/tail/predelay.h"
 
 static const double fade_ms = 30;
-
-/* What can be fitted in about a millisecond. */
-enum { QUICK_SHELVES = 160 };
 
 struct qs_tail {
     qs_circuit_chunk chunks[2]; /* the playing circuit's, and the incoming one's */
@@ -17,7 +13,8 @@ struct qs_tail {
     qs_circuit_kernel *run;
     qs_predelay predelay;
     qs_delay_line lines[QS_MAX_LINES], butterflies[QS_MAX_BUTTERFLIES], bursts[2];
-    qs_curve tilt_db; /* that the newest circuit was made for */
+    qs_circuit newest; /* as it is unless frozen */
+    bool frozen;
     int outlets;
     bool sounding; /* whether any sound has come in since the last silence */
 };
@@ -83,7 +80,7 @@ static const qs_circuit *heard_beside(const qs_tail *tail)
     return &tail->circuits[qs_crossfader_incoming(&tail->crossfader)];
 }
 
-static bool place(qs_tail *tail, const qs_placement *placement, qs_error *error)
+bool qs_tail_place(qs_tail *tail, const qs_placement *placement, qs_error *error)
 {
     if (!qs_predelay_set(&tail->predelay, placement, error))
         return false;
@@ -92,18 +89,22 @@ static bool place(qs_tail *tail, const qs_placement *placement, qs_error *error)
     return true;
 }
 
-/* `circuit` is the one made for the network and tilt, or NULL to make it here. */
-static void offer(qs_tail *tail, const qs_network *network, const qs_curve *tilt_db,
-                  const qs_circuit *circuit)
+static void offer(qs_tail *tail)
 {
     qs_circuit *slot = &tail->circuits[qs_crossfader_offer(&tail->crossfader)];
-    if (circuit)
-        *slot = *circuit;
-    else
-        qs_circuit_make(slot, network, tilt_db);
-    tail->tilt_db = *tilt_db;
+    *slot = tail->newest;
+    if (tail->frozen)
+        qs_circuit_hold(slot);
     if (!tail->sounding)
         qs_crossfader_skip(&tail->crossfader);
+}
+
+void qs_tail_freeze(qs_tail *tail, bool frozen)
+{
+    if (frozen == tail->frozen)
+        return;
+    tail->frozen = frozen;
+    offer(tail);
 }
 
 bool qs_tail_can_play(const qs_network *network, qs_error *error)
@@ -113,12 +114,6 @@ bool qs_tail_can_play(const qs_network *network, qs_error *error)
                           "needs the same loss in all bands");
 }
 
-void qs_tail_design(qs_circuit *circuit, const qs_network *network)
-{
-    qs_curve tilt_db = qs_loss_tilt(network, &network->placement);
-    qs_circuit_make(circuit, network, &tilt_db);
-}
-
 bool qs_tail_adopt(qs_tail *tail, const qs_network *network, const qs_circuit *circuit,
                    qs_supply *supply, qs_error *error)
 {
@@ -126,10 +121,13 @@ bool qs_tail_adopt(qs_tail *tail, const qs_network *network, const qs_circuit *c
     int in_use = QS_MAX(tail->circuits[tail->crossfader.playing].lines, heard_beside(tail)->lines);
     for (int line = in_use; line < network->lines; line++)
         qs_delay_line_clear(&tail->lines[line]);
-    if (!reserve(tail, network, supply, error) || !place(tail, &network->placement, error))
+    if (!reserve(tail, network, supply, error) || !qs_tail_place(tail, &network->placement, error))
         return false;
-    qs_curve tilt_db = qs_loss_tilt(network, &network->placement);
-    offer(tail, network, &tilt_db, circuit);
+    if (circuit)
+        tail->newest = *circuit;
+    else
+        qs_circuit_make(&tail->newest, network);
+    offer(tail);
     return true;
 }
 
@@ -145,24 +143,9 @@ bool qs_tail_set_is_quick(const qs_tail *tail, const qs_network *network)
     return qs_curve_is_flat(&network->loss) && supply.lacking <= QS_QUICK_BYTES;
 }
 
-bool qs_tail_place_is_quick(const qs_network *network)
+bool qs_tail_is_sounding(const qs_tail *tail)
 {
-    return qs_curve_is_flat(&network->loss) ||
-           network->lines * network->loss.count <= QUICK_SHELVES;
-}
-
-bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement *placement,
-                   qs_error *error)
-{
-    if (!place(tail, placement, error))
-        return false;
-    qs_curve tilt_db = qs_loss_tilt(network, placement);
-    bool same = true;
-    for (int band = 0; band < tilt_db.count; band++)
-        same = same && tilt_db.values[band] == tail->tilt_db.values[band];
-    if (!same)
-        offer(tail, network, &tilt_db, NULL);
-    return true;
+    return tail->sounding;
 }
 
 void qs_tail_clear(qs_tail *tail)

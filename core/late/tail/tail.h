@@ -24,20 +24,23 @@ void qs_tail_free(qs_tail *tail);
  * On failure the sound goes on as it was. */
 bool qs_tail_set(qs_tail *tail, const qs_network *network, qs_error *error);
 /* Gives the network last set a new placement, at far less cost. */
-bool qs_tail_place(qs_tail *tail, const qs_network *network, const qs_placement *placement,
-                   qs_error *error);
+bool qs_tail_place(qs_tail *tail, const qs_placement *placement, qs_error *error);
 
-/* Whether those two take about a millisecond or less. */
+/* Whether qs_tail_set takes about a millisecond or less. */
 bool qs_tail_set_is_quick(const qs_tail *tail, const qs_network *network);
-bool qs_tail_place_is_quick(const qs_network *network);
 
-/* qs_tail_set in steps, all for one network. The supply may be filled and the circuit designed on
+/* qs_tail_set in steps, all for one network. The supply may be filled and the circuit made on
  * any thread, while the tail plays and changes. */
 bool qs_tail_can_play(const qs_network *network, qs_error *error);
 void qs_tail_ask(const qs_tail *tail, const qs_network *network, qs_supply *supply);
-void qs_tail_design(qs_circuit *circuit, const qs_network *network);
 bool qs_tail_adopt(qs_tail *tail, const qs_network *network, const qs_circuit *circuit,
                    qs_supply *supply, qs_error *error);
+
+/* Holds what sounds. The caller closes the input. */
+void qs_tail_freeze(qs_tail *tail, bool frozen);
+
+/* False until the first sound comes in, and again after qs_tail_clear. */
+bool qs_tail_is_sounding(const qs_tail *tail);
 
 void qs_tail_clear(qs_tail *tail);
 

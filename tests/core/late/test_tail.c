@@ -1,5 +1,4 @@
 #include "base/random.h"
-#include "late/tail/calibration.h"
 #include "late/tail/loss_filters.h"
 #include "late/tail/tail.h"
 
@@ -112,8 +111,9 @@ TEST(no_curve_makes_a_loss_filter_amplify)
         assert_true(qs_network_set_t60(&settings, t60_ms, count, NULL));
         build(48000);
         qs_shelves shelves;
-        qs_loss_corrections(&network, &(qs_curve){.count = 1}, factors);
-        qs_loss_filter(&network, 0, factors, &shelves);
+        qs_curve db = qs_circuit_trip_db(&network, 0);
+        qs_loss_corrections(&db, network.has_margin, 48000, factors);
+        qs_loss_filter(&db, factors, network.has_margin, 48000, &shelves);
         for (int step = 0; step < 1000; step++)
             assert_between(qs_shelves_db(&shelves, pow(24000, step / 999.0)), -INFINITY, -1e-4);
     }
@@ -195,7 +195,7 @@ TEST(a_design_may_be_adopted_after_the_tail_has_grown_past_it)
     static qs_circuit circuit;
     qs_supply supply = {0};
     qs_tail_ask(tail, &planned, &supply);
-    qs_tail_design(&circuit, &planned);
+    qs_circuit_make(&circuit, &planned);
     assert_true(qs_supply_fill(&supply, NULL));
     double *expected = simulate(0, LENGTH / 4);
 
@@ -267,25 +267,7 @@ TEST(a_failed_allocation_leaves_the_sound_as_it_was)
     qs_tail_free(tail);
 }
 
-TEST(a_trim_survives_failed_allocations_and_any_rate)
-{
-    start(2);
-    SET(t60, 140, 130, 120, 110, 100, 90, 80);
-    for (int rate_hz = 18000; rate_hz < 400000; rate_hz *= 4) {
-        build(rate_hz);
-        bool trimmed = false;
-        for (long successes = 0; !trimmed; successes++) {
-            assert_near(network.trims[1], 1, 0);
-            fail_allocation_after(successes);
-            trimmed = qs_tail_calibrate(&network, NULL);
-        }
-        fail_allocation_after(-1);
-        assert_true(network.trims[1] != 1 && network.trims[6] == 1);
-        assert_between(network.trims[1], 0.85, 1.15);
-    }
-}
-
-RUN_TESTS(cmocka_unit_test(a_trim_survives_failed_allocations_and_any_rate),
+RUN_TESTS(
           cmocka_unit_test(the_impulse_response_is_the_networks),
           cmocka_unit_test(the_loss_filter_has_the_shape_it_was_designed_with),
           cmocka_unit_test(no_curve_makes_a_loss_filter_amplify),

@@ -92,6 +92,36 @@ void stage_play(stage *s)
     qs_late_player_free(player);
 }
 
+static qs_cascade band_pass(double low_hz, double high_hz)
+{
+    qs_cascade band = {0};
+    qs_cascade_add_butterworth(&band, QS_HIGHPASS, 8, low_hz, RATE);
+    qs_cascade_add_butterworth(&band, QS_LOWPASS, 8, high_hz, RATE);
+    return band;
+}
+
+void stage_directions(const stage *s, double hz, int from_ms, double *flow, double *shares)
+{
+    static const int channel_of_axis[3] = {3, 1, 2};
+    qs_cascade band = band_pass(hz / M_SQRT2, hz * M_SQRT2);
+    qs_cascade_state states[CHANNELS] = {0};
+    double with_pressure[CHANNELS] = {0}, energies[CHANNELS] = {0};
+    for (int at = from_ms * PER_MS; at < s->length_ms * PER_MS; at += PER_MS) {
+        float filtered[CHANNELS][PER_MS];
+        for (int c = 0; c < CHANNELS; c++) {
+            qs_cascade_run(&band, &states[c], s->tail[c] + at, filtered[c], PER_MS);
+            for (int n = 0; n < PER_MS; n++) {
+                with_pressure[c] += (double)filtered[0][n] * filtered[c][n];
+                energies[c] += (double)filtered[c][n] * filtered[c][n];
+            }
+        }
+    }
+    for (int axis = 0; axis < 3; axis++) {
+        flow[axis] = with_pressure[channel_of_axis[axis]] / energies[0];
+        shares[axis] = energies[channel_of_axis[axis]] / energies[0];
+    }
+}
+
 static void filtered_energy(const qs_cascade *band, const float *signal, int length_ms,
                             double *energy)
 {
@@ -107,9 +137,7 @@ static void filtered_energy(const qs_cascade *band, const float *signal, int len
 void stage_band(const stage *s, int channel, double low_hz, double high_hz, double *energy)
 {
     static const float impulse[100 * PER_MS] = {1};
-    qs_cascade band = {0};
-    qs_cascade_add_butterworth(&band, QS_HIGHPASS, 8, low_hz, RATE);
-    qs_cascade_add_butterworth(&band, QS_LOWPASS, 8, high_hz, RATE);
+    qs_cascade band = band_pass(low_hz, high_hz);
     double passed[100] = {0};
     filtered_energy(&band, impulse, 100, passed);
     for (int ms = 1; ms < 100; ms++)
