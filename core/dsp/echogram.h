@@ -58,6 +58,8 @@ typedef struct {
     double start_ms; /* of the first bin: the shortest route */
     /* How much of the room's slowest decay reaches the listener, over the mean of all places. */
     double exposure;
+    /* Changes by 1 when either end moves by a free path, and sets the fine grain of the tail. */
+    double place[3];
     int bin_count; /* 0 for silence */
     qs_echogram_bin bins[QS_ECHOGRAM_BINS];
 } qs_echogram;

@@ -42,7 +42,8 @@ static void blend_pairs(const reading *r, const qs_transfer *group, const qs_sur
 }
 
 /* A bin that no ray has reached keeps the directions of the one before. */
-static void read_arrivals(const qs_transfer_pair *pair, const qs_surroundings *change, qs_arrival *arrivals)
+static void read_arrivals(const qs_transfer_pair *pair, const qs_surroundings *change,
+                          qs_arrival *arrivals)
 {
     qs_arrival arrival = {.spread = {1 / 3.0F, 1 / 3.0F, 1 / 3.0F}};
     for (int bin = 0; bin < BINS; bin++) {
@@ -200,6 +201,10 @@ static void write_echogram(const reading *r, qs_echogram *echogram)
     echogram->start_ms = r->shortest_m * ms_per_m;
     for (int b = 0; b < r->to.count; b++)
         echogram->exposure += r->to.weights[b] * r->model->exposures[r->to.zones[b]];
+    for (int axis = 0; axis < 3; axis++)
+        echogram->place[axis] = (qs_vec3_at(r->route->receiver.position, axis) +
+                                 qs_vec3_at(r->route->source.position, (axis + 1) % 3)) /
+                                r->model->free_path_m;
     if (r->from.count == 0 || r->to.count == 0)
         return;
     echogram->bin_count = BINS + 1 - first;

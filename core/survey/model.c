@@ -54,7 +54,8 @@ static bool build(qs_survey_model *model, const qs_rays *rays, qs_task *task, qs
         model->looks[look] = (qs_vec3){u[0], u[1], u[2]};
     }
     model->sides_m = qs_panel_sides_m(model->geometry, error);
-    if (!model->sides_m || !qs_zones_make(&model->zones, model->geometry, zones_needed(model), task, error) ||
+    if (!model->sides_m ||
+        !qs_zones_make(&model->zones, model->geometry, zones_needed(model), task, error) ||
         !trace_groups(model, rays, task, error))
         return false;
     qs_survey_find_surroundings(model, rays);

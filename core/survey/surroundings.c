@@ -63,8 +63,9 @@ void qs_survey_look_round(const qs_survey_model *model, const qs_rays *rays, qs_
     /* From a point on a wall, half of the looks would leave the room. */
     qs_vec3 inward = {0};
     for (int i = 0; i < blend->count; i++)
-        inward = qs_vec3_step(inward, qs_vec3_sub(model->zones.zones[blend->zones[i]].centre, point),
-                              blend->weights[i]);
+        inward =
+            qs_vec3_step(inward, qs_vec3_sub(model->zones.zones[blend->zones[i]].centre, point),
+                         blend->weights[i]);
     view v = {0};
     for (int i = 0; i < QS_SURVEY_LOOKS; i++)
         look(model, rays, qs_vec3_step(point, inward, 1e-4), model->looks[i], 1.0 / QS_SURVEY_LOOKS,

@@ -87,9 +87,9 @@ static void lay_out(qs_voxels *voxels, int wanted, qs_bounds bounds)
 
 bool qs_voxels_make(qs_voxels *voxels, const qs_geometry *geometry, int wanted, qs_error *error)
 {
-    lay_out(voxels, wanted, geometry->closed
-                        ? geometry->air_bounds
-                        : qs_bounds_padded(geometry->bounds, open_margin * geometry->size_m));
+    lay_out(voxels, wanted,
+            geometry->closed ? geometry->air_bounds
+                             : qs_bounds_padded(geometry->bounds, open_margin * geometry->size_m));
     voxels->labels = qs_alloc((size_t)voxels->total, sizeof *voxels->labels, error);
     if (!voxels->labels)
         return false;

@@ -231,8 +231,7 @@ static bool divide(divider *d, int wanted, qs_task *task, qs_error *error)
     qs_zones *zones = d->zones;
     weigh(d);
     find_bodies(d);
-    for (int cuts = 0; cuts < MOST_CUTS && zones->count > 0 && zones->count < wanted;
-         cuts++) {
+    for (int cuts = 0; cuts < MOST_CUTS && zones->count > 0 && zones->count < wanted; cuts++) {
         int heaviest = 0;
         for (int zone = 1; zone < zones->count; zone++)
             heaviest = d->masses[zone] > d->masses[heaviest] ? zone : heaviest;
@@ -247,7 +246,8 @@ static bool divide(divider *d, int wanted, qs_task *task, qs_error *error)
     return true;
 }
 
-bool qs_zones_make(qs_zones *zones, const qs_geometry *geometry, int wanted, qs_task *task, qs_error *error)
+bool qs_zones_make(qs_zones *zones, const qs_geometry *geometry, int wanted, qs_task *task,
+                   qs_error *error)
 {
     if (!qs_voxels_make(&zones->voxels, geometry, wanted * VOXELS_PER_ZONE, error))
         return false;

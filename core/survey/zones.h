@@ -23,7 +23,8 @@ typedef struct {
 } qs_zones;
 
 /* Makes up to `wanted`. Free them after a failure too. */
-bool qs_zones_make(qs_zones *zones, const qs_geometry *geometry, int wanted, qs_task *task, qs_error *error);
+bool qs_zones_make(qs_zones *zones, const qs_geometry *geometry, int wanted, qs_task *task,
+                   qs_error *error);
 void qs_zones_free(qs_zones *zones);
 
 /* Negative where there is none. */

@@ -178,7 +178,8 @@ static void prepare(fitter *f, const qs_energies *wanted, const qs_slopes *slope
         double settled = circulate(plan, slope, lossless);
         qs_curve decay = qs_field_decay(slopes, slope);
         for (int lane = 0; lane < f->count; lane++) {
-            respond(lossless, settled, loss_ms / decay.values[f->bands[lane]], lane, f->steps[slope]);
+            respond(lossless, settled, loss_ms / decay.values[f->bands[lane]], lane,
+                    f->steps[slope]);
             f->gains[slope][lane] = 1;
         }
         for (int step = 0; step < STEPS; step++)
@@ -198,7 +199,8 @@ static void start_profiles(const fitter *f, qs_blend *blend)
                 wanted += f->says[lane] * f->wanted.at[step][lane];
                 own += f->says[lane] * f->steps[slope][step].at[step][lane];
                 for (int before = 0; before < step; before++)
-                    heard += f->says[lane] * profile[before] * f->steps[slope][before].at[step][lane];
+                    heard +=
+                        f->says[lane] * profile[before] * f->steps[slope][before].at[step][lane];
             }
             profile[step] = (QS_MAX(wanted - heard, 0.1F * wanted) / own + 1e-5F);
             if (slope == QS_SLOPES - 1)

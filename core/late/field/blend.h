@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     float profiles[QS_SLOPES][QS_BLEND_STEPS];
     float gains[QS_SLOPES][QS_ECHOGRAM_BANDS]; /* of energy */
-    qs_energies heard[QS_SLOPES];           /* of each profile, before the gains */
+    qs_energies heard[QS_SLOPES];              /* of each profile, before the gains */
 } qs_blend;
 
 /* Each band of `wanted` adds up to 1, or is empty. */

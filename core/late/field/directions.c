@@ -71,7 +71,8 @@ static void add_bin(equations *e, const qs_direction_bin *bin, double *remaining
             e->overlaps[part][other] += weight * ((1 - ridge) * bin->energies[other] / energy +
                                                   (other == part ? ridge : 0));
         for (int i = 0; i < MOMENTS; i++)
-            e->sums[part][i] += weight * (i < 3 ? bin->arrival.flow[i] : bin->arrival.spread[i - 3]);
+            e->sums[part][i] +=
+                weight * (i < 3 ? bin->arrival.flow[i] : bin->arrival.spread[i - 3]);
     }
 }
 

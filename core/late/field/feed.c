@@ -12,8 +12,8 @@ enum { BINS = QS_BLEND_BINS };
 static const double lag_cells = 1.6;
 static const double thinning_cells = 8;
 static const double least_tap = 1e-4; /* of a slope's energy */
-static const double equaliser_range_db = 80;
-static const double steepest_db = 18; /* from band to band */
+static const double equaliser_range_db = 50;
+static const double steepest_db = 15; /* from band to band */
 
 typedef struct {
     const qs_echogram *echogram;
@@ -125,17 +125,25 @@ static void set_taps(const fitting *f, int slope, double start_cells, qs_late_fe
     const float *profile = f->blend.profiles[slope];
     double gain = fit_equaliser(f, slope, feed->levels[slope]);
     double least = least_tap * profile_until(profile, QS_FEED_TAPS);
-    double played = 0;
+    double played = 0, carried = 0;
     for (int tap = 0, cell = feed->first_tap; tap < QS_FEED_TAPS; tap++, cell++) {
-        double at = (double)qs_field_tap_delay(&f->plan, slope, cell) / f->plan.cell_frames - start_cells;
+        double at =
+            (double)qs_field_tap_delay(&f->plan, slope, cell) / f->plan.cell_frames - start_cells;
         /* Once the lines have begun to answer, every other tap hands its energy to the two beside
          * it. Those that stay feed lines on which the channels' weights are still uncorrelated. */
         double thinned = qs_clamp(at / thinning_cells - 1, 0, 1);
-        double kept = __builtin_parity((unsigned)cell % QS_FIELD_LINES) == slope % 2 ? 1 : 1 - thinned;
+        double kept =
+            __builtin_parity((unsigned)cell % QS_FIELD_LINES) == slope % 2 ? 1 : 1 - thinned;
         double energy = kept * (profile_until(profile, at + thinned / 2) - played);
         played += energy;
-        feed->taps[slope][tap] = (float)sqrt(gain * QS_MAX(energy - least, 0));
+        double weight = energy > least
+                            ? sqrt(energy - least) * qs_field_grain(slope, cell, f->echogram->place)
+                            : 0;
+        feed->taps[slope][tap] = (float)weight;
+        carried += weight * weight;
     }
+    for (int tap = 0; tap < QS_FEED_TAPS && carried > 0; tap++)
+        feed->taps[slope][tap] *= (float)sqrt(gain * played / carried);
 }
 
 /* By the middle bands, of which the echogram's directions are. */

@@ -4,10 +4,10 @@
 enum { TICKS_PER_EQUALISER = 4, TICKS_FOR_LOSSES = 48 };
 
 /* A glide ends after this many time constants. */
-static const float glide_constants = 9;
+static const float glide_constants = 12;
 static const float least_gain = 1e-6F;
 /* Shares of the directions that differ by less than this in all are not followed. */
-static const float least_turn = 0.004F;
+static const float least_turn = 0.002F;
 
 static int glide_ticks(const qs_late_room *room)
 {
@@ -53,16 +53,17 @@ static void glide_losses(qs_late_room *room, bool jumps)
 static void glide_equalisers(qs_late_room *room, int index, float pace)
 {
     qs_field_source *source = &room->sources[index];
+    qs_field_filters *filters = &room->banks[index / QS_FIELD_BANK].equalisers;
     qs_shelves shelves = room->level;
     for (int slope = 0; slope < QS_SLOPES; slope++) {
-        float *levels = source->levels[slope];
-        approach(levels, source->feed.levels[slope], shelves.count + 1, pace);
+        float *levels = source->levels[1][slope];
+        approach(source->levels[0][slope], source->feed.levels[slope], shelves.count + 1, pace);
+        approach(levels, source->levels[0][slope], shelves.count + 1, pace);
         shelves.gain = expf(levels[0]);
         for (int k = 0; k < shelves.count; k++)
             shelves.steps[k] = expf(levels[k + 1]);
-        source->gains[slope] =
-            (float)qs_shelves_realise_lane(&shelves, room->equalisers[index / QS_FIELD_BANK],
-                                           index % QS_FIELD_BANK * QS_SLOPES + slope);
+        int lane = index % QS_FIELD_BANK * QS_SLOPES + slope;
+        filters->gains[lane] = (float)qs_shelves_realise_lane(&shelves, filters->shelves, lane);
     }
 }
 
@@ -80,9 +81,7 @@ void qs_field_room_feed(qs_late_room *room, int index, const qs_late_feed *feed)
     source->feed = *feed;
     source->first_cell = is_first ? feed->first_tap : QS_MIN(source->first_cell, feed->first_tap);
     source->end_cell = QS_MAX(source->end_cell, feed->first_tap + QS_FEED_TAPS);
-    /* The count keeps its place among the equalisers' turns. */
-    source->ticks_to_glide = (glide_ticks(room) / TICKS_PER_EQUALISER + 1) * TICKS_PER_EQUALISER +
-                             source->ticks_to_glide % TICKS_PER_EQUALISER;
+    source->ticks_to_glide = glide_ticks(room);
     room->ticks_to_weigh = glide_ticks(room);
     if (is_first)
         glide_equalisers(room, index, 1);
@@ -110,11 +109,16 @@ static void glide_source(qs_late_room *room, int index)
     for (int slope = 0; slope < QS_SLOPES; slope++) {
         qs_glide *taps = source->taps + (ptrdiff_t)slope * room->plan.cell_count;
         const float *targets = source->targets + (ptrdiff_t)slope * room->plan.cell_count;
-        for (int cell = source->first_cell; cell < source->end_cell; cell++) {
+        float *eased = source->eased + (ptrdiff_t)slope * room->plan.cell_count;
+        float pace = room->tap_pace;
+        for (int cell = source->first_cell, end = source->end_cell; cell < end; cell++) {
             float gain = taps[cell].gain + taps[cell].change;
-            bool arrives = jumps || fabsf(targets[cell] - gain) < least_gain;
+            float toward = eased[cell] + pace * (targets[cell] - eased[cell]);
+            bool arrives =
+                jumps | (fabsf(targets[cell] - gain) + fabsf(targets[cell] - toward) < least_gain);
+            eased[cell] = arrives ? targets[cell] : toward;
             taps[cell].gain = arrives ? targets[cell] : gain;
-            taps[cell].change = room->tap_pace * (targets[cell] - taps[cell].gain);
+            taps[cell].change = pace * (eased[cell] - taps[cell].gain);
         }
     }
     if (jumps) {
@@ -122,7 +126,15 @@ static void glide_source(qs_late_room *room, int index)
         source->end_cell = source->first_cell + QS_FEED_TAPS;
     }
     drop_faded_cells(room, source);
-    if (source->ticks_to_glide % TICKS_PER_EQUALISER == 0)
+    qs_field_bank *bank = &room->banks[index / QS_FIELD_BANK];
+    bool steps = jumps || room->ticks_to_equalise == 0;
+    if (steps && source->frames_to_sound && !bank->fades) {
+        memcpy(bank->before.shelves, bank->equalisers.shelves,
+               (size_t)(room->level.count + 1) * sizeof *bank->before.shelves);
+        memcpy(bank->before.gains, bank->equalisers.gains, sizeof bank->before.gains);
+        bank->fades = true;
+    }
+    if (steps)
         glide_equalisers(room, index, jumps ? 1 : QS_MIN(1, TICKS_PER_EQUALISER * room->tap_pace));
 }
 
@@ -150,17 +162,21 @@ static bool gather_shares(const qs_late_room *room, int part, float *shares)
     return sum > 0;
 }
 
-static void reweigh(qs_late_room *room, const qs_field_hearing *hearing)
+static void reweigh(qs_late_room *room, const qs_field_hearing *hearing, int ticks)
 {
     for (int part = 0; part < QS_FEED_PARTS; part++) {
         float shares[QS_FEED_DIRECTIONS];
         float *known = room->shares[part];
         float turn = 0;
+        float *eased = room->eased_shares[part];
+        bool jumps = room->frames_to_sound == 0 || eased[0] == 0;
         if (gather_shares(room, part, shares))
-            for (int d = 0; d < QS_FEED_DIRECTIONS; d++)
-                turn += fabsf(shares[d] - known[d]);
+            approach(eased, shares, QS_FEED_DIRECTIONS,
+                     jumps ? 1 : QS_MIN(1, (float)ticks * room->tap_pace / 2));
+        for (int d = 0; d < QS_FEED_DIRECTIONS; d++)
+            turn += fabsf(eased[d] - known[d]);
         if (turn > (room->frames_to_sound ? least_turn : 0))
-            memcpy(known, shares, sizeof shares);
+            memcpy(known, eased, sizeof shares);
         else if (!room->is_misaimed)
             continue;
         qs_field_hearing_weigh(hearing, known,
@@ -183,7 +199,8 @@ static void glide_to(qs_glide *glide, float next, bool jumps)
 static void glide_weights(qs_late_room *room, bool jumps)
 {
     room->ticks_to_weigh = jumps ? 0 : room->ticks_to_weigh - 1;
-    approach(room->exposure, room->wanted_exposure, QS_SLOPES, jumps ? 1 : room->tap_pace);
+    approach(room->eased_exposure, room->wanted_exposure, QS_SLOPES, jumps ? 1 : room->tap_pace);
+    approach(room->exposure, room->eased_exposure, QS_SLOPES, jumps ? 1 : room->tap_pace);
     float volume = (float)qs_ramp_advance(&room->volume, QS_CHUNK);
     float factors[QS_FIELD_SIGNALS];
     for (int i = 0; i < QS_FIELD_SIGNALS; i++)
@@ -199,9 +216,12 @@ static void glide_weights(qs_late_room *room, bool jumps)
     }
 }
 
-void qs_field_room_tick(qs_late_room *room, const qs_field_hearing *hearing, bool may_reweigh)
+void qs_field_room_tick(qs_late_room *room, const qs_field_hearing *hearing, int ticks_since_aimed)
 {
     bool asleep = room->frames_to_sound == 0;
+    room->ticks_to_equalise = (room->ticks_to_equalise + 1) % TICKS_PER_EQUALISER;
+    for (int first = 0; first < room->source_count; first += QS_FIELD_BANK)
+        room->banks[first / QS_FIELD_BANK].fades = false;
     for (int i = 0; i < room->source_count; i++) {
         qs_field_source *source = &room->sources[i];
         for (int part = 0; part < QS_FEED_PARTS && room->held.target == 0; part++)
@@ -213,8 +233,8 @@ void qs_field_room_tick(qs_late_room *room, const qs_field_hearing *hearing, boo
     }
     if (room->ticks_to_lose)
         glide_losses(room, asleep);
-    if (may_reweigh)
-        reweigh(room, hearing);
+    if (ticks_since_aimed)
+        reweigh(room, hearing, ticks_since_aimed);
     if (qs_ramp_moving(&room->volume))
         room->ticks_to_weigh = glide_ticks(room);
     if (room->ticks_to_weigh)

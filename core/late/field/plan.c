@@ -16,6 +16,7 @@ static const double longest_mean_ms = 128;
 static const double cells_per_mean_line = 32;
 static const double cells_per_free_path = 10;
 static const double longest_reach_ms = 10000;
+static const double grain_rad = 5, grain_steepness = 3;
 
 static uint64_t scramble(uint64_t bits)
 {
@@ -33,6 +34,17 @@ static uint64_t draw(int a, int b, int c)
 float qs_field_sign(int a, int b, int c)
 {
     return draw(a, b, c) & 1 ? -1.0F : 1.0F;
+}
+
+double qs_field_grain(int slope, int cell, const double place[3])
+{
+    uint64_t bits = draw(slope + QS_FEED_PARTS, cell, 0);
+    double phase = QS_TWO_PI * (double)(bits & 0xffff) / 0x10000;
+    for (int axis = 0; axis < 3; axis++) {
+        bits >>= 16;
+        phase += grain_rad * ((double)(bits & 0xffff) / 0x8000 - 1) * place[axis];
+    }
+    return qs_clamp(grain_steepness * cos(phase), -1, 1);
 }
 
 int qs_field_tap_delay(const qs_field_plan *plan, int slope, int cell)

@@ -24,6 +24,10 @@ int qs_field_tap_delay(const qs_field_plan *plan, int slope, int cell);
 /* Plus or minus one, at random but always the same for the three numbers. */
 float qs_field_sign(int a, int b, int c);
 
+/* Mostly plus or minus one, passing smoothly from one to the other as the place changes. So the
+ * peaks and dips of a tail's spectrum differ from seat to seat, as they do in a room. */
+double qs_field_grain(int slope, int cell, const double place[3]);
+
 uint64_t qs_field_fingerprint(const qs_slopes *slopes, double rate_hz);
 
 /* The slopes' bands, with one slope's decay times in ms. */

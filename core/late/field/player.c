@@ -129,7 +129,8 @@ static void tick(qs_late_player *player)
         if (sounds(player->rooms[i])) {
             if (aims)
                 follow_turn(player);
-            qs_field_room_tick(player->rooms[i], &player->hearing, aims);
+            qs_field_room_tick(player->rooms[i], &player->hearing,
+                               aims ? player->ticks_per_aim : 0);
         }
 }
 
@@ -162,7 +163,7 @@ static void notice_inputs(qs_late_player *player, qs_late_room *room, const floa
     }
     if (any && !sounds(room)) {
         follow_turn(player);
-        qs_field_room_tick(room, &player->hearing, true);
+        qs_field_room_tick(room, &player->hearing, 1);
     }
     for (int i = 0; i < room->source_count && any; i++) {
         qs_field_source *source = &room->sources[i];

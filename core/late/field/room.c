@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "late/tail/loss_filters.h"
 
-static const double tap_glide_ms = 50, weight_glide_ms = 25, first_pass_ms = 100;
+static const double tap_glide_ms = 60, weight_glide_ms = 25, first_pass_ms = 100;
 static const double most_loss_db = 120;
 
 static qs_curve trip_db(const qs_slopes *slopes, int slope, double trip_ms)
@@ -48,7 +48,8 @@ static void set_paces(qs_late_room *room, const qs_slopes *slopes, double rate_h
         qs_curve decay = qs_field_decay(slopes, slope);
         double keeps_ms = first_pass_ms + qs_curve_at(&decay, 1000) / (2 * QS_LN_1000);
         room->energy_kept[slope] = (float)exp(-tick_ms / keeps_ms);
-        room->exposure[slope] = room->wanted_exposure[slope] = room->shelter[slope].gain = 1;
+        room->exposure[slope] = room->eased_exposure[slope] = room->wanted_exposure[slope] = 1;
+        room->shelter[slope].gain = 1;
     }
     room->energy_kept[QS_SLOPES] = (float)exp(-tick_ms / first_pass_ms);
 }
@@ -81,11 +82,12 @@ static bool reserve(qs_late_room *room, int sources, qs_error *error)
     for (qs_field_source *source = room->sources; source < room->sources + sources; source++) {
         source->line.extra_rows = QS_SLOPES - 1;
         source->taps = qs_alloc(taps, sizeof *source->taps, error);
-        source->targets = source->taps ? qs_alloc(taps, sizeof *source->targets, error) : NULL;
+        source->targets = source->taps ? qs_alloc(2 * taps, sizeof *source->targets, error) : NULL;
         if (!source->targets ||
             !qs_delay_line_reserve(&source->line, plan->cell_count * plan->cell_frames + QS_CHUNK,
                                    NULL, error))
             return false;
+        source->eased = source->targets + taps;
     }
     for (int i = 0; i < QS_FIELD_ALL_LINES; i++)
         if (!qs_delay_line_reserve(
@@ -147,8 +149,8 @@ void qs_field_room_clear(qs_late_room *room)
     for (int i = 0; i < QS_FIELD_ALL_LINES; i++)
         qs_delay_line_clear(&room->lines[i]);
     qs_shelf_rows_clear(room->losses.shelves, QS_FIELD_SHELVES);
-    for (size_t bank = 0; bank < QS_COUNT(room->equalisers); bank++)
-        qs_shelf_rows_clear(room->equalisers[bank], QS_FIELD_SHELVES);
+    for (size_t bank = 0; bank < QS_COUNT(room->banks); bank++)
+        qs_shelf_rows_clear(room->banks[bank].equalisers.shelves, QS_FIELD_SHELVES);
     memset(room->signals, 0, sizeof room->signals);
     room->frames_to_sound = 0;
     room->is_misaimed = true;

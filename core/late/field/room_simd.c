@@ -45,9 +45,36 @@ static void diffuse(const qs_late_room *room, qs_field_source *source, float *si
     }
 }
 
+static void equalise(const qs_late_room *room, qs_field_filters *filters, int first,
+                     const float *const *inputs, float (*signals)[QS_CHUNK], int frames)
+{
+    const float *lanes[QS_SHELF_LANES];
+    memcpy(lanes + first, inputs + first, QS_SHELF_GROUP * sizeof *lanes);
+    qs_shelves_run(filters->shelves, room->level.count, first, lanes, signals, frames);
+    for (int lane = first; lane < first + QS_SHELF_GROUP; lane++)
+        for (int n = 0; n < frames && inputs[lane] != silence; n += LANES)
+            qs_vf_store(signals[lane] + n, filters->gains[lane] * qs_vf_load(signals[lane] + n));
+}
+
+/* Leaves a group of lanes in the room's signals, which like `fed` are free for the time. */
+static void equalise_group(qs_late_room *room, qs_field_bank *bank, int first,
+                           const float *const *inputs, const float *through, int frames)
+{
+    equalise(room, &bank->equalisers, first, inputs, room->signals, frames);
+    if (!bank->fades)
+        return;
+    equalise(room, &bank->before, first, inputs, room->fed, frames);
+    for (int lane = first; lane < first + QS_SHELF_GROUP; lane++)
+        for (int n = 0; n < frames; n += LANES) {
+            qs_vf before = qs_vf_load(room->fed[lane] + n);
+            qs_vf change = qs_vf_load(room->signals[lane] + n) - before;
+            qs_vf_store(room->signals[lane] + n, before + qs_vf_load(through + n) * change);
+        }
+}
+
 /* Diffuses and equalises a bank of sources into their delay lines. */
 static void write_bank(qs_late_room *room, int first, const float *const *inputs, const float *open,
-                       int frames)
+                       const float *through, int frames)
 {
     int count = QS_MIN(room->source_count - first, QS_FIELD_BANK);
     float diffused[QS_FIELD_BANK][QS_CHUNK];
@@ -70,18 +97,14 @@ static void write_bank(qs_late_room *room, int first, const float *const *inputs
     }
     for (int lane = 0; lane < count * QS_SLOPES; lane += QS_SHELF_GROUP)
         if (sounds[lane / QS_SHELF_GROUP])
-            qs_shelves_run(room->equalisers[first / QS_FIELD_BANK], room->level.count, lane, lanes,
-                           room->signals, frames);
+            equalise_group(room, &room->banks[first / QS_FIELD_BANK], lane, lanes, through, frames);
     for (int i = 0; i < count; i++) {
         qs_field_source *source = &room->sources[first + i];
         if (source->frames_to_sound == 0)
             continue;
-        for (int slope = 0; slope < QS_SLOPES; slope++) {
-            float *row = room->signals[i * QS_SLOPES + slope];
-            for (int n = 0; n < QS_CHUNK; n += LANES)
-                qs_vf_store(row + n, source->gains[slope] * qs_vf_load(row + n));
-            qs_delay_line_put(&source->line, slope, row, sizeof *row, frames);
-        }
+        for (int slope = 0; slope < QS_SLOPES; slope++)
+            qs_delay_line_put(&source->line, slope, room->signals[i * QS_SLOPES + slope],
+                              sizeof(float), frames);
         qs_delay_line_advance(&source->line, frames);
     }
 }
@@ -178,7 +201,7 @@ float QS_SIMD(qs_field_run)(qs_late_room *room, const float *const *inputs, floa
     float open[QS_CHUNK];
     qs_ramp_fill(&room->open, open, frames);
     for (int first = 0; first < room->source_count; first += QS_FIELD_BANK)
-        write_bank(room, first, inputs, open, frames);
+        write_bank(room, first, inputs, open, through, frames);
     memset(room->fed, 0, sizeof room->fed);
     for (int i = 0; i < room->source_count; i++) {
         const qs_field_source *source = &room->sources[i];

@@ -15,8 +15,7 @@ typedef struct {
 
 /* Of a response that starts white, through a band-pass halfway between the
  * third and fourth-order Butterworth filters that meters use. */
-static void band_decay(const qs_shelves *filter, const qs_curve *bands,
-                       int band, decay *d)
+static void band_decay(const qs_shelves *filter, const qs_curve *bands, int band, decay *d)
 {
     double centre_hz = bands->hz[band];
     double width_hz = qs_curve_band_hz(bands, band, 0.5) - qs_curve_band_hz(bands, band, -0.5);

@@ -267,8 +267,7 @@ TEST(a_failed_allocation_leaves_the_sound_as_it_was)
     qs_tail_free(tail);
 }
 
-RUN_TESTS(
-          cmocka_unit_test(the_impulse_response_is_the_networks),
+RUN_TESTS(cmocka_unit_test(the_impulse_response_is_the_networks),
           cmocka_unit_test(the_loss_filter_has_the_shape_it_was_designed_with),
           cmocka_unit_test(no_curve_makes_a_loss_filter_amplify),
           cmocka_unit_test(changes_are_smooth_and_the_same_at_any_block_size),

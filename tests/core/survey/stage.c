@@ -148,7 +148,7 @@ void stage_band(const stage *s, int channel, double low_hz, double high_hz, doub
         energy[ms] /= passed[0];
 }
 
-double stage_curve_error_db(const stage *s, int band)
+double stage_curve_error_db(const stage *s, int band, double depth_db)
 {
     static double heard[LONGEST_MS], right[LONGEST_MS];
     double hz = s->acoustics.band_hz[band];
@@ -165,7 +165,7 @@ double stage_curve_error_db(const stage *s, int band)
     }
     /* The sphere blurs the moment of each reflection. */
     double worst_db = 10 * log10(heard[0] / right[0]);
-    for (int ms = 1; ms < LONGEST_MS - 1 && right[ms] > right[0] * pow(10, -4.5); ms++) {
+    for (int ms = 1; ms < LONGEST_MS - 1 && right[ms] > right[0] * pow(10, -depth_db / 10); ms++) {
         double db = 10 * log10(heard[ms] / qs_clamp(heard[ms], right[ms + 1], right[ms - 1]));
         worst_db = fabs(db) > fabs(worst_db) ? db : worst_db;
     }

@@ -48,8 +48,8 @@ void stage_band(const stage *s, int channel, double low_hz, double high_hz, doub
 /* The flow and the shares of energy along the axes, in an octave of the tail from `from_ms` on. */
 void stage_directions(const stage *s, double hz, int from_ms, double *flow, double *shares);
 
-/* The largest difference between two decay curves in dB, until the second has fallen by 45. One is
- * of the paths and the tail, the other of the reference; both have the direct sound. */
-double stage_curve_error_db(const stage *s, int band);
+/* The largest difference in dB between the decay curve of the paths and the tail, and that of the
+ * reference until it has fallen by `depth_db`. Both have the direct sound. */
+double stage_curve_error_db(const stage *s, int band, double depth_db);
 
 #endif
