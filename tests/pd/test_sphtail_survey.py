@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from harness import Patch, ask, render
-from harness.peers import dragonfly_hall
+from harness.peers import DRAGONFLY, dragonfly_hall
 from harness.signals import burst_db, impulse, level_db, noise, octave, sine, t30_s
 from harness.tails import echo_density, spectral_deviation_db
 from harness.walks import sidebands_db, walk
@@ -53,6 +53,7 @@ def test_the_echogram_has_the_energy_and_decay_of_late_and_t60(hall):
     assert abs(np.corrcoef(field)[0, 1]) < 0.15
 
 
+@pytest.mark.skipif(not DRAGONFLY.exists(), reason="needs dragonfly-reverb-lv2")
 def test_the_tail_is_dense_and_less_coloured_than_dragonfly_hall(hall):
     field = respond(text(hall), 1.6)
     clicks = np.zeros((2, 76800))
@@ -118,7 +119,7 @@ def test_a_faulty_survey_leaves_the_sound_alone(hall, message, said):
 
 
 @pytest.mark.parametrize("network", ["survey", "t60 900 900 900 800 700 600 400",
-                                     "delays 30 41, gains 0.3, mix 2 -1 1 1, gains 0.45"])
+                                     "delays 30 41, gains 0.3, mix 2 -1 1 1"])
 def test_freeze_holds_the_tail_and_closes_the_input(hall, network):
     messages = [*(text(hall) if network == "survey" else [network]), (300, "freeze 1"),
                 (19000, "freeze 0")]

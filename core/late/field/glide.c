@@ -5,6 +5,7 @@ enum { TICKS_PER_EQUALISER = 4, TICKS_FOR_LOSSES = 48 };
 
 /* A glide ends after this many time constants. */
 static const float glide_constants = 12;
+static const float largest_step = 0.06F; /* in nepers */
 static const float least_gain = 1e-6F;
 /* Shares of the directions that differ by less than this in all are not followed. */
 static const float least_turn = 0.002F;
@@ -58,7 +59,12 @@ static void glide_equalisers(qs_late_room *room, int index, float pace)
     for (int slope = 0; slope < QS_SLOPES; slope++) {
         float *levels = source->levels[1][slope];
         approach(source->levels[0][slope], source->feed.levels[slope], shelves.count + 1, pace);
-        approach(levels, source->levels[0][slope], shelves.count + 1, pace);
+        /* All levels move together, and none by much at once. */
+        float most = 1e-9F;
+        for (int k = 0; k <= shelves.count; k++)
+            most = QS_MAX(most, fabsf(source->levels[0][slope][k] - levels[k]));
+        approach(levels, source->levels[0][slope], shelves.count + 1,
+                 pace == 1 ? 1 : QS_MIN(pace, largest_step / most));
         shelves.gain = expf(levels[0]);
         for (int k = 0; k < shelves.count; k++)
             shelves.steps[k] = expf(levels[k + 1]);

@@ -68,7 +68,8 @@ static void equalise_group(qs_late_room *room, qs_field_bank *bank, int first,
         for (int n = 0; n < frames; n += LANES) {
             qs_vf before = qs_vf_load(room->fed[lane] + n);
             qs_vf change = qs_vf_load(room->signals[lane] + n) - before;
-            qs_vf_store(room->signals[lane] + n, before + qs_vf_load(through + n) * change);
+            qs_vf x = qs_vf_load(through + n);
+            qs_vf_store(room->signals[lane] + n, before + x * x * (3 - 2 * x) * change);
         }
 }
 
