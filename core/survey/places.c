@@ -12,7 +12,7 @@ static double weigh_zones(const qs_survey_model *model, const qs_rays *rays, qs_
                           double widening, double *weights)
 {
     const qs_zones *zones = &model->zones;
-    double per_m[QS_MAX_ZONES];
+    double per_m[QS_MAX_ZONES] = {0};
     double reach_m = 0;
     for (int zone = 0; zone < zones->count; zone++) {
         per_m[zone] = 1 / (widening * reach_in_sizes * cbrt(zones->zones[zone].volume_m3));

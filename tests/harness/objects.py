@@ -41,6 +41,9 @@ SCENE = ("box 4 3 2.5", "polygon 3 0 0 8 0 8 3 3.5 3 3.5 7 0 7", "open room.obj"
          "reflectivity floor 0.8", "scattering all 0.4", "materials table.csv",
          "scatterings table.csv", "air 10 80", "air off", "attenuation 0.01",
          "source 1 1.1 1.2 30 10", "receiver 2 1.4 0.7", "directivity source 0.5", "bang")
+SURVEY = ("slopes 20 100 500 900 600 200 4000 700 500 150", "room 100 100 3", "t60 800",
+          "late 20 0.1", "echogram 20 800 0.1 0 0 0 1 2 3 1 10 "
+          "60 0.05 0.04 0.2 0 0 0.4 0.3 0.3 0 0 0 120 0.05 0.03 0 0 0 0.3 0.3 0.4 0 0 0")
 NETWORK = ("samples 37 59 83 101", "delays 3.1 4.7 5.3 7.9", "mix householder", "mix random 4",
            "mix 0 1 0 0 0 0 1 0 0 0 0 1 1 0 0 0", "bands 250 4000, t60 900 300", "t60 400",
            "gains 0.9", "input 1 0 0 0", "output 0 0 1 1 0",
@@ -68,7 +71,8 @@ ALL = [
     Subject("sphmodes~", 1, 2, MODES,
             (MODES, "begin 0 2 48000, end", "bang", "strike 0.5", "partial 0 440 0.1 0 300",
              "clear", *LAYOUTS), {}, ("gsl",)),
-    Subject("sphtail~", 1, 2, "t60 900", (*NETWORK, "clear", *LAYOUTS), {}, ("gsl", "lapack")),
+    Subject("sphtail~", 1, 2, "t60 900", (*NETWORK, "clear", *LAYOUTS, *SURVEY), {},
+            ("gsl", "lapack")),
     Subject("sphearly", examples=(*SCENE, *LAYOUTS, "walls", "survey", "cull 30 20", "cull off",
                                   "edges auto", "edges 0 1", "rays 5", "sine 440 1 0",
                                   "noise 200 900 1"),

@@ -61,7 +61,7 @@ def test_the_tail_is_dense_and_less_coloured_than_dragonfly_hall(hall):
     ours, theirs = ([np.mean([measure(each) for each in responses])
                      for measure in (spectral_deviation_db, echo_density)]
                     for responses in (field, dragonfly_hall(clicks).audio))
-    print("\ndeviation in dB and echo density:", np.round(ours, 2), "Dragonfly", np.round(theirs, 2))
+    print("\ndeviation and echo density:", np.round(ours, 2), "Dragonfly", np.round(theirs, 2))
     assert ours[0] < min(6.2, theirs[0]) and ours[1] > 0.9
 
 
@@ -92,8 +92,8 @@ def test_a_setting_of_ones_own_brings_back_the_network(hall, change):
     plain = respond([*text(hall, NAMES[:4]), change], 0.3)
     assert plain.any() and np.array_equal(respond([*text(hall), change], 0.3), plain)
     if change.startswith(("t60", "late")):
-        assert np.array_equal(respond([*text(hall, NAMES[:4]), change, *text(hall, NAMES[4:])], 0.3),
-                              plain)
+        on_the_way = [*text(hall, NAMES[:4]), change, *text(hall, NAMES[4:])]
+        assert np.array_equal(respond(on_the_way, 0.3), plain)
 
 
 def test_the_worker_a_dump_and_another_rate_give_the_same_field(hall):

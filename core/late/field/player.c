@@ -174,9 +174,12 @@ static void notice_inputs(qs_late_player *player, qs_late_room *room, const floa
         room->frames_to_sound = 2 * passage;
 }
 
-static void play(qs_late_player *player, qs_late_room *room, const float *const *inputs,
-                 float *const *outputs, int frames)
+static void play(qs_late_player *player, qs_late_room *room, const float *const *whole_inputs,
+                 int at, float *const *outputs, int frames)
 {
+    const float *inputs[QS_LATE_MAX_SOURCES] = {0};
+    for (int i = 0; i < room->source_count; i++)
+        inputs[i] = whole_inputs[i] + at;
     bool is_open = room->open.target > 0 || qs_ramp_moving(&room->open);
     if (is_open)
         notice_inputs(player, room, inputs, frames);
@@ -200,19 +203,15 @@ void qs_late_player_process(qs_late_player *player, const float *const *inputs,
                             float *const *outputs, int frames)
 {
     qs_float_mode saved = qs_flush_denormals();
-    int sources = player->rooms[0] ? player->rooms[0]->source_count : 0;
     for (int done = 0, count = 0; done < frames; done += count) {
         count = QS_MIN(frames - done, QS_CHUNK - player->phase);
-        const float *from[QS_LATE_MAX_SOURCES];
         float *to[QS_MAX_CHANNELS];
-        for (int i = 0; i < sources; i++)
-            from[i] = inputs[i] + done;
         for (int outlet = 0; outlet < player->outlets; outlet++)
             to[outlet] = memset(outputs[outlet] + done, 0, (size_t)count * sizeof **outputs);
         if (player->phase == 0)
             tick(player);
         for (int i = 0; i < ROOMS && player->rooms[i]; i++)
-            play(player, player->rooms[i], from, to, count);
+            play(player, player->rooms[i], inputs, done, to, count);
         player->phase = (player->phase + count) % QS_CHUNK;
     }
     qs_restore_float_mode(saved);

@@ -20,14 +20,15 @@ static void set_losses(qs_late_room *room, const qs_slopes *slopes, int slope, d
 {
     const int *delays = room->plan.delays[slope];
     double factors[QS_MAX_BANDS];
-    qs_curve db = trip_db(slopes, slope, 1000 * delays[QS_FIELD_LINES * 2 / 3] / rate_hz);
+    int typical = delays[QS_FIELD_LINES * 2 / 3];
+    qs_curve db = trip_db(slopes, slope, 1000.0 * typical / rate_hz);
     qs_loss_corrections(&db, true, rate_hz, factors);
     /* The full correction meets a band's T30, but lets the middle of its decay curve sag. */
     for (int band = 0; band < db.count; band++)
         factors[band] = sqrt(factors[band]);
     for (int line = 0, lane = slope * QS_FIELD_LINES; line < QS_FIELD_LINES; line++, lane++) {
         qs_shelves filter;
-        db = trip_db(slopes, slope, 1000 * delays[line] / rate_hz);
+        db = trip_db(slopes, slope, 1000.0 * delays[line] / rate_hz);
         qs_loss_filter(&db, factors, true, rate_hz, &filter);
         if (filter.count == 0) {
             double gain = filter.gain;
@@ -76,10 +77,11 @@ static bool reserve(qs_late_room *room, int sources, qs_error *error)
     room->tap_delays = qs_alloc(taps, sizeof *room->tap_delays, error);
     room->sources =
         room->tap_delays ? qs_alloc((size_t)sources, sizeof *room->sources, error) : NULL;
-    if (!room->sources)
+    if (!room->tap_delays || !room->sources)
         return false;
     room->source_count = sources;
-    for (qs_field_source *source = room->sources; source < room->sources + sources; source++) {
+    for (int i = 0; i < sources; i++) {
+        qs_field_source *source = &room->sources[i];
         source->line.extra_rows = QS_SLOPES - 1;
         source->taps = qs_alloc(taps, sizeof *source->taps, error);
         source->targets = source->taps ? qs_alloc(2 * taps, sizeof *source->targets, error) : NULL;
@@ -124,7 +126,7 @@ void qs_late_room_free(qs_late_room *room)
 {
     if (!room)
         return;
-    for (int i = 0; i < room->source_count; i++) {
+    for (int i = 0; room->sources && i < room->source_count; i++) {
         qs_free(room->sources[i].taps);
         qs_free(room->sources[i].targets);
         qs_delay_line_free(&room->sources[i].line);

@@ -91,7 +91,7 @@ struct qs_late_room {
 };
 
 bool qs_field_room_takes_over(qs_late_room *room, const qs_late_room *newer);
-void qs_field_room_feed(qs_late_room *room, int source, const qs_late_feed *feed);
+void qs_field_room_feed(qs_late_room *room, int index, const qs_late_feed *feed);
 void qs_field_room_clear(qs_late_room *room);
 
 /* Sets the gains for the next tick, and the directions too unless `ticks_since_aimed` is 0. While

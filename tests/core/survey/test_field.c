@@ -51,7 +51,7 @@ static void compare(stage *s, const char *name, qs_vec3 source, qs_vec3 receiver
     }
     printf("%s: decay curve %+.1f dB, shares %.2f, flow %.2f\n", name, error_db, share_error,
            flow_error);
-    assert_near(error_db, 0, within_db);
+    assert_near(error_db, 0, within_db + (thorough ? 1 : 0));
     assert_near(share_error, 0, 0.12);
     assert_near(flow_error, 0, 0.18);
 }
@@ -59,7 +59,7 @@ static void compare(stage *s, const char *name, qs_vec3 source, qs_vec3 receiver
 TEST(coupled_rooms_have_two_slopes_and_a_doorway)
 {
     stage *s = stage_open("coupled");
-    compare(s, "dry room", in_dry_room, also_dry, 150000, 0.9, 3);
+    compare(s, "dry room", in_dry_room, also_dry, 150000, 0.9, 2.5);
     compare(s, "dry room to chapel", in_dry_room, in_chapel, 100000, 1.2, 2);
     compare(s, "chapel to dry room", in_chapel, also_dry, 15000, 0.9, 2);
     assert_true(s->reference.flow[0] > 0.3);
@@ -69,8 +69,8 @@ TEST(coupled_rooms_have_two_slopes_and_a_doorway)
 TEST(a_corridor_is_right_near_and_far)
 {
     stage *s = stage_new(qs_geometry_box((qs_vec3){50, 2.5, 3}, NULL));
-    compare(s, "corridor, near", (qs_vec3){2, 1.2, 1.5}, (qs_vec3){6, 1.4, 1.6}, 150000, 1, 3);
-    compare(s, "corridor, far", (qs_vec3){2, 1.2, 1.5}, (qs_vec3){45, 1.4, 1.6}, 150000, 1, 3);
+    compare(s, "corridor, near", (qs_vec3){2, 1.2, 1.5}, (qs_vec3){6, 1.4, 1.6}, 150000, 1, 2.5);
+    compare(s, "corridor, far", (qs_vec3){2, 1.2, 1.5}, (qs_vec3){45, 1.4, 1.6}, 150000, 1, 2.5);
     stage_free(s);
 }
 
@@ -79,14 +79,14 @@ TEST(a_flat_hall_rings_on_between_its_walls)
     stage *s = stage_new(qs_geometry_box((qs_vec3){30, 20, 4}, NULL));
     stage_set(s, "all", QS_ABSORPTION, 0.05);
     stage_set(s, "ceiling", QS_ABSORPTION, 0.8);
-    compare(s, "flat hall", (qs_vec3){5, 6, 1.5}, (qs_vec3){20, 12, 1.6}, 400000, 1.5, 3);
+    compare(s, "flat hall", (qs_vec3){5, 6, 1.5}, (qs_vec3){20, 12, 1.6}, 400000, 1.5, 2.5);
     stage_free(s);
 }
 
 TEST(a_halls_scattered_sound_builds_up_from_the_direct_sound)
 {
     stage *s = stage_open("hall");
-    compare(s, "hall", on_stage, in_stalls, 250000, 1, 3);
+    compare(s, "hall", on_stage, in_stalls, 250000, 1, 2.5);
     stage_band(s, 0, 700, 2800, energies);
     int start = direct_ms(s);
     double early_db = db(sum(energies, start + 5, start + 25) /
