@@ -6,15 +6,13 @@
 #include "late/network/powers.h"
 
 /* With random signs, an octave's decay wavers by several per cent, most where it holds few modes.
- * For the longest sizes of the default lines, these come from a tabu search over single flips. It
- * straightened the decay curves of channels 0 and 1, in the octaves from 125 to 8000 Hz, with a t60
- * of 5 to 50 trips, at 44.1 and 48 kHz; from the third size on, it also levelled the third octaves
- * of the bass. For any other network they are as good as random. */
+ * tools/search-signs.c finds these for the longest sizes of the default lines. For any other
+ * network they are as good as random. */
 static const uint64_t tap_signs[][QS_MAX_TAPS / 64] = {
-    {0x47f935ea33f87a5f, 0x5d4ee89688449d55}, {0x667fc010cc78c8d1, 0x7a4b57584980d4bb},
-    {0x77240bc02ad098cb, 0x3f7fe41c5907fbea}, {0x2243e3303d1ebb2a, 0x5214cc52d3d18432},
-    {0x4acfa1411e0dded2, 0xc7fc14c53e016230}, {0xe7602a71a0d3a28e, 0x43097d5ec76cb2f9},
-    {0xd922ccaa939fe0af, 0x6296a0f5b4a2dbf4}};
+    {0x6de12436ea560cd1, 0xf56d5fc86898d8d0}, {0x7fbf732e17c26453, 0x4684718ce6b590f4},
+    {0xa2cfe405a3d5c22a, 0xe131deb1b71ee5f2}, {0xd014b5c4444fbaec, 0xb542cea31fe6a6fd},
+    {0x1c2d2015c22443eb, 0x6af8dd82fd7e2ffd}, {0x6d9465137ab41998, 0xd103c8b1723956fb},
+    {0xe3f39be00ed023df, 0x118ec90e1315cb8b}};
 
 /* Enough for three bursts or more to overlap at any time, which makes their sum Gaussian. */
 static int butterflies_for(const qs_network *network)
