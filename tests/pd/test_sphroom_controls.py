@@ -139,3 +139,8 @@ def test_it_works_in_clone():
     patch.record(box, 2)
     alone = render("sphroom~ -sync 1 -box 20 15 8 -material all 0.5", [], [[1]], 0.2).audio
     assert np.allclose(patch.run(0.2, waits=True).audio, 2 * alone, atol=1e-6)
+
+
+def test_the_last_positions_that_flags_report_are_those_in_use():
+    result = ask("sphroom~ -box 4 2.8 2.2 -source 0.5 0.25 1", [], [2])
+    assert result.values("source")[-1][:3] == [0.5, 0.25, 1]
