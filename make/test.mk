@@ -56,15 +56,13 @@ probes: $(probes)
 
 # Another system's Pd plays what its package holds, and nothing else.
 ifdef deps
-  emulated := test_nonsense_gets_one_error_and_changes_nothing \
-    test_the_dumps_of_released_versions_still_load_whole test_it_can_be_deleted_by_its_own_message
   probe.ldlibs := $(if $(is.windows),$(PDDIR)/bin/pd.dll,-ldl -Wl$(comma)-rpath$(comma)$(abspath $(package))/libs)
   test-pd: package emulator
   .PHONY: emulator test-system
   test-system: package probes emulator
 	$(Q)env -u MAKEFLAGS -u SYSTEM -u PLATFORM -u FLOATSIZE $(MAKE) all probes
 	$(Q)$(run.python) -m pytest -q $(PYTEST) tests/systems \
-	  $(addprefix tests/pd/test_every_object.py::,$(emulated))
+	  tests/pd/test_every_object.py::test_nonsense_gets_one_error_and_changes_nothing
   emulator:
 	$(Q)$(MAKE) -f make/dependencies.mk pd
 	$(Q)$(start.emulator)

@@ -16,7 +16,7 @@
 enum {
     QS_MIPMAP_LEVELS = 16,
     QS_MIPMAP_TOP_SPEED = 32,
-    QS_TILE_TRUSTED_CHUNKS = 32, /* after a check */
+    QS_TILE_TRUSTED_CHUNKS = 96, /* after a check */
     /* In a level's samples. A chunk that begins within the span ends within the tile. */
     QS_TILE_SPAN = 1024,
     QS_TILE_LENGTH = QS_TILE_SPAN + 2 * QS_POISSON_CHUNK + 8

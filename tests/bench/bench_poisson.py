@@ -91,8 +91,8 @@ def sources():
     row("worst block", array.worst_block_us, "us")
     if shutil.which("csound"):
         pairs = [(grain3_frame_ns(GRAINS),
-                  measure(cloud(GRAINS, "-source sample"), seconds=4, repeats=1)[0].frame_ns)
-                 for _ in range(5)]
+                  measure(cloud(GRAINS, "-source sample"), seconds=2, repeats=7)[0].frame_ns)
+                 for _ in range(3)]
         row("Csound's grain3", median(theirs for theirs, _ in pairs) / GRAINS,
             "ns per grain-sample")
         target("faster than grain3", median(theirs / ours for theirs, ours in pairs), 1, 2)
