@@ -66,6 +66,6 @@ else
   double := $(filter 64,$(FLOATSIZE))
   pd.release := $(if $(double),trixie,$(stable))
   pd.root := $(system.folder)/pd$(double)
-  system.pd := $(pd.root)/usr/bin/$(if $(double),pd64,puredata)
+  system.pd := $(pd.root)/usr/bin/puredata$(double)
   PD = $(qemu.$(SYSTEM)) -L $(pd.root) $(system.pd)
 endif

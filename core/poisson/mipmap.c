@@ -195,8 +195,8 @@ const qs_tile *qs_mipmap_tile(qs_mipmap *mipmap, const qs_grain_source *view, in
     int count = (int)span + QS_TILE_LENGTH - QS_TILE_SPAN + QS_TILE_LEAD + 2;
     count += -count & (QS_TILE_BATCH - 1);
     int64_t first = (tile * QS_TILE_SPAN / 8 - 1) * eighths + 1 - resampler->taps / 2;
-    stretch part = {(first % view->length + view->length) % view->length,
-                    count / 8 * eighths + resampler->taps};
+    int64_t length = QS_MAX(view->length, 1);
+    stretch part = {(first % length + length) % length, count / 8 * eighths + resampler->taps};
 
     uint64_t checksum = checksum_of(mipmap, view, part);
     if (!same_length || checksum != found->checksum) {

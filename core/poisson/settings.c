@@ -13,8 +13,8 @@ static const char *const preset_names[] = {"standard", "dense",  "sparse", "rhyt
                                            "shimmer",  "rumble", "rain",   "pulse",    "bells",
                                            "blur",     "rewind", 0};
 
-static void apply_preset(void *settings);
-static void apply_mode(void *settings);
+static void apply_preset(void *part);
+static void apply_mode(void *part);
 
 /* With both of their numbers, two values can always be joined by a ramp. */
 static void complete_pairs(void *part)
@@ -120,8 +120,8 @@ static const struct preset {
     int layers;
     bool randomize;
     qs_poisson_spatial spatial;
-    double length_ms[2]; /* or 0 for the mode's */
     qs_envelope_shape envelope;
+    double length_ms[2]; /* or 0 for the mode's */
     double reverse, grid_ms;
 } presets[] = {
     // clang-format off
@@ -130,17 +130,20 @@ static const struct preset {
     {QS_POISSON_SPARSE, 20000, 80, 500, 1, 5, 3, true, QS_POISSON_ROTATING},
     {QS_POISSON_RHYTHMIC, 15000, 120, 200, 5, 12, 4, false, QS_POISSON_MONO},
     {QS_POISSON_CHAOTIC, 12000, 100, 600, 2, 20, 5, true, QS_POISSON_WIDE},
-    {QS_POISSON_RHYTHMIC, 20000, 1760, 120, 3, 7, 5, true, QS_POISSON_APART, {150, 900}},
-    {QS_POISSON_CHAOTIC, 20000, 28, 45, 4, 12, 4, true, QS_POISSON_APART, {250, 1200}},
-    {QS_POISSON_CHAOTIC, 15000, 1500, 6000, 20, 90, 6, true, QS_POISSON_APART, {3, 25},
-     QS_ENVELOPE_PERCUSSIVE},
-    {QS_POISSON_RHYTHMIC, 16000, 110, 4, 1.5, 2.5, 8, false, QS_POISSON_SCATTER, {100, 320},
-     QS_ENVELOPE_PERCUSSIVE, .grid_ms = 125},
-    {QS_POISSON_CHAOTIC, 30000, 500, 900, 0.5, 1.5, 4, true, QS_POISSON_SCATTER, {1500, 5000},
-     QS_ENVELOPE_PERCUSSIVE},
-    {QS_POISSON_STANDARD, 15000, 261.626, 0, 20, 20, 3, false, QS_POISSON_APART, {80, 240}},
-    {QS_POISSON_STANDARD, 15000, 261.626, 0, 2, 2, 3, false, QS_POISSON_APART, {300, 700},
-     QS_ENVELOPE_FLAT, .reverse = 1},
+    {QS_POISSON_RHYTHMIC, 20000, 1760, 120, 3, 7, 5, true, QS_POISSON_APART,
+     QS_ENVELOPE_HANN, {150, 900}},
+    {QS_POISSON_CHAOTIC, 20000, 28, 45, 4, 12, 4, true, QS_POISSON_APART,
+     QS_ENVELOPE_HANN, {250, 1200}},
+    {QS_POISSON_CHAOTIC, 15000, 1500, 6000, 20, 90, 6, true, QS_POISSON_APART,
+     QS_ENVELOPE_PERCUSSIVE, {3, 25}},
+    {QS_POISSON_RHYTHMIC, 16000, 110, 4, 1.5, 2.5, 8, false, QS_POISSON_SCATTER,
+     QS_ENVELOPE_PERCUSSIVE, {100, 320}, .grid_ms = 125},
+    {QS_POISSON_CHAOTIC, 30000, 500, 900, 0.5, 1.5, 4, true, QS_POISSON_SCATTER,
+     QS_ENVELOPE_PERCUSSIVE, {1500, 5000}},
+    {QS_POISSON_STANDARD, 15000, 261.626, 0, 20, 20, 3, false, QS_POISSON_APART,
+     QS_ENVELOPE_HANN, {80, 240}},
+    {QS_POISSON_STANDARD, 15000, 261.626, 0, 2, 2, 3, false, QS_POISSON_APART,
+     QS_ENVELOPE_FLAT, {300, 700}, .reverse = 1},
     // clang-format on
 };
 

@@ -11,7 +11,7 @@ from harness.run import SUFFIX
 from harness.signals import level_db, noise
 
 ROOMS = {
-    "sphearly": "open rooms/coupled.obj, place, order 2, bang, survey",
+    "sphearly": "open rooms/coupled.obj, place, order 2, bang",
     "sphmodal": "box 4 3 2.5, count 6, spacing 0.5, bang",
     "sphmeasure": "bands 500 1000, measure a",
     "sphlate": "samples 37 59 83 101, t60 400, response 440"}
