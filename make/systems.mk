@@ -44,8 +44,8 @@ else
   # A package needs no newer C library than this release of Debian has.
   RELEASE := bullseye
   built.from.source := libmysofa
-  # Embree has no 32-bit build, and came to 64-bit ARM after bullseye.
-  EMBREE := $(if $(filter-out armhf-% arm64-bullseye,$(SYSTEM)-$(RELEASE)),3,0)
+  # Embree has no 32-bit build. Bullseye has none for ARM, and its x86-64 one takes 487 MB.
+  EMBREE := $(if $(filter-out armhf-% %-bullseye,$(SYSTEM)-$(RELEASE)),3,0)
 
   # Debian's cross compilers look in their own folders before those of --sysroot.
   sysroot := $(system.folder)/$(RELEASE)
