@@ -27,11 +27,17 @@ TAKES = [
     *(f"qfdn~ -preset {name} -raw 1" for name in ("fig6", "fig9", "fig12")),
     *(f"poisson~ -preset {name} -fade 10: 0 1"
       for name in ("standard", "dense", "rhythmic", "chaotic")),
-    "poisson~ -preset dense -raw 1: 0 1"]
+    "poisson~ -preset dense -raw 1: 0 1",
+    *(f"qreverb~ -preset {name}" for name in ("close", "lush", "scatter", "bloom", "cavern")),
+    *(f"qfdn~ -preset {name}" for name in ("chamber", "endless", "geiger"))]
+SAVED = {(path.stem.removeprefix("sounds-"), take): prints
+         for path in sorted(RELEASED.glob("sounds-*.json"))
+         for take, prints in json.loads(path.read_text() or "{}").items()}
 
 # Takes that had a fault corrected keep their level and decay, within so many dB, and not their
 # samples.
-CORRECTED = {"qfdn~ -preset hall": 2, "qfdn~ -preset cathedral": 2, "qfdn~ -preset pluck": 3}
+CORRECTED = {("1.0", "qfdn~ -preset hall"): 2, ("1.0", "qfdn~ -preset cathedral"): 2,
+             ("1.0", "qfdn~ -preset pluck"): 3}
 
 
 def play(take):
@@ -60,14 +66,14 @@ def rms(values):
     return np.sqrt(np.mean(np.square(values)))
 
 
-@pytest.mark.parametrize("take", TAKES)
-def test_a_released_take_sounds_the_same(take):
-    released = json.loads((RELEASED / "sounds-1.0.json").read_text())[take]
+@pytest.mark.parametrize("version, take", SAVED)
+def test_a_released_take_sounds_the_same(version, take):
+    released = SAVED[version, take]
     ours, level = fingerprint(play(take)), rms(released["rms"])
     assert level > 1e-3
     assert ours["rms"] == pytest.approx(
-        released["rms"], rel=10 ** (CORRECTED.get(take, 0.1) / 20) - 1, abs=1e-3 * level)
-    if take not in CORRECTED:
+        released["rms"], rel=10 ** (CORRECTED.get((version, take), 0.1) / 20) - 1, abs=1e-3 * level)
+    if (version, take) not in CORRECTED:
         assert rms(ours["products"] - released["products"]) < 0.01 * level
 
 

@@ -4,7 +4,7 @@ enum { N = QS_COLOUR_WEIGHTS };
 enum { PAN_TARGET, PAN_STAGE, PAN_END, PAN_START, PAN_STEP, PAN_ROWS };
 
 static const double period_s = 0.005;
-static const double colour_constant_s = 0.016, pan_constant_s = 0.005;
+static const double colour_constant_s = 0.03, pan_constant_s = 0.005;
 
 /* After this many time constants, three stages have 0.05 % of a change left to go. */
 static const double settling_constants = 12;
