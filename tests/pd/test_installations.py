@@ -56,14 +56,19 @@ def test_launches_differ():
     assert level_db(one - other) > level_db(one) - 10
 
 
+def notes(audio):
+    """The loudness of each pitch class in each second, at 8 kHz."""
+    hz, power = signal.periodogram(audio.reshape(2, -1, 8000), 8000, "hann")
+    classes = np.rint(12 * np.log2(hz[50:] / 440)).astype(int) % 12
+    return np.ravel([np.bincount(classes, row[50:]) for row in power.sum(axis=0)]) ** 0.3
+
+
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_seed_alone_plays_the_released_take(name):
-    """The file has the RMS of each quarter second, left and then right. Other takes correlate by
-    0.5 at most; corrections to the objects keep this one from being exact."""
+    """Corrections to the objects change its samples, but not its notes or its level."""
     audio = play(name, "sync 1, seed 7", 2, 30).audio
-    envelope = audio.reshape(-1, 2000).std(axis=1)
-    assert np.corrcoef(envelope, RELEASED[name])[0, 1] > 0.85
-    assert level_db(envelope) == pytest.approx(level_db(np.array(RELEASED[name])), abs=1.5)
+    assert np.corrcoef(notes(audio), RELEASED[name]["notes"])[0, 1] > 0.85
+    assert level_db(audio) == pytest.approx(RELEASED[name]["level_db"], abs=1.5)
 
 
 @each
