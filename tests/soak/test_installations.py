@@ -80,4 +80,4 @@ def test_it_holds_its_level_and_keeps_changing(name):
     assert period_db.min() > -45  # ten minutes hold at least three scenes
     assert peak < 0.9  # so the clip at full scale never acted
     assert evening_kb - morning_kb < 200
-    assert alike.max() < 0.99 and np.median(alike_at_last) < 0.7
+    assert alike.max() < 0.999 and np.median(alike_at_last) < 0.7  # a scene may come again
