@@ -78,7 +78,7 @@ static void sharpen(const float *restrict from, int count, float *restrict to)
 
 static void filter(const qs_resampler *resampler, const float *from, int count, float *tile)
 {
-    float filtered[QS_TILE_FILTERED];
+    float filtered[QS_TILE_FILTERED] = {0};
     int phases = resampler->phases, advance = resampler->advance, taps = resampler->taps;
     for (int done = 0; done < count; done += phases * LANES, from += advance * LANES) {
         for (int phase = 0; phase < phases; phase++) {

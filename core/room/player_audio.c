@@ -69,7 +69,7 @@ static void add_parts(const qs_room_player *player, int channel, qs_frame_span s
 }
 
 static void play_room(qs_room_player *player, const float *const *inputs, int at,
-                      qs_frame_span span, float *const *outputs)
+                      qs_frame_span span, float *const *outputs, int outlets)
 {
     int frames = span.to - span.from, used = player->tap_mix.channels;
     shared_inputs shared;
@@ -85,50 +85,50 @@ static void play_room(qs_room_player *player, const float *const *inputs, int at
     qs_late_player_process(player->tail, shared.tail, tail, frames);
     qs_low_band_process(player->modes, shared.modes, modes, frames);
 
-    int written = player->ears ? 2 : QS_MIN(used, player->outlets);
-    if (player->ears) {
+    qs_binaural *ears = player->ears;
+    int written = QS_MIN(ears ? 2 : used, outlets);
+    if (ears) {
         _Alignas(QS_ALIGNMENT) float sums[16][QS_CHUNK];
         const float *bus[16];
         for (int channel = 0; channel < player->bus.channel_count; channel++) {
             add_parts(player, channel, span, sums[channel]);
             bus[channel] = sums[channel];
         }
-        qs_binaural_process(player->ears, bus, shared.directs, outputs, frames);
+        qs_binaural_process(ears, bus, shared.directs, outputs, frames);
     }
-    for (int channel = 0; !player->ears && channel < written; channel++)
+    for (int channel = 0; !ears && channel < written; channel++)
         add_parts(player, channel, span, outputs[channel]);
-    for (int channel = written; channel < player->outlets; channel++)
+    for (int channel = written; channel < outlets; channel++)
         memset(outputs[channel], 0, (size_t)frames * sizeof **outputs);
 }
 
-static void dip(qs_room_player *player, float *const *outputs, int frames)
+static void dip(qs_room_player *player, float *const *outputs, int outlets, int frames)
 {
     if (player->presence.target == 1 && !qs_ramp_moving(&player->presence))
         return;
     float gains[QS_CHUNK];
     qs_ramp_fill(&player->presence, gains, frames);
-    for (int channel = 0; channel < player->outlets; channel++)
+    for (int channel = 0; channel < outlets; channel++)
         for (int frame = 0; frame < frames; frame++)
             outputs[channel][frame] *= gains[frame] * gains[frame] * (3 - 2 * gains[frame]);
 }
 
 /* Two sources on two outlets are a stereo input, and keep their sides. */
 static void add_dry(qs_room_player *player, const float *const *inputs, int at,
-                    float *const *outputs, int frames)
+                    float *const *outputs, int outlets, int frames)
 {
     if (player->dry.target == 0 && !qs_ramp_moving(&player->dry)) {
-        for (int channel = 0; channel < player->outlets; channel++)
+        for (int channel = 0; channel < outlets; channel++)
             qs_ramp_advance(&player->dry_gains[channel], frames);
         return;
     }
-    bool keeps_sides =
-        player->source_count == 2 && player->outlets == 2 && player->dry_gains[1].target > 0;
+    bool keeps_sides = player->source_count == 2 && outlets == 2 && player->dry_gains[1].target > 0;
     float levels[QS_CHUNK], gains[QS_CHUNK], sum[QS_CHUNK] = {0};
     qs_ramp_fill(&player->dry, levels, frames);
     for (int i = 0; i < player->source_count; i++)
         for (int frame = 0; frame < frames; frame++)
             sum[frame] += inputs[i][at + frame];
-    for (int channel = 0; channel < player->outlets; channel++) {
+    for (int channel = 0; channel < outlets; channel++) {
         const float *dry = keeps_sides ? inputs[channel] + at : sum;
         qs_ramp_fill(&player->dry_gains[channel], gains, frames);
         for (int frame = 0; frame < frames; frame++)
@@ -139,6 +139,7 @@ static void add_dry(qs_room_player *player, const float *const *inputs, int at,
 void qs_room_player_process(qs_room_player *player, qs_wet_stage *wet, const float *const *inputs,
                             float *const *outputs, int frames)
 {
+    const int outlets = player->outlets;
     qs_float_mode saved = qs_flush_denormals();
     if (!player->has_sounded)
         qs_room_player_face(player);
@@ -148,14 +149,14 @@ void qs_room_player_process(qs_room_player *player, qs_wet_stage *wet, const flo
         if (from == 0)
             begin_chunk(player);
         float *channels[QS_MAX_CHANNELS];
-        for (int channel = 0; channel < player->outlets; channel++)
+        for (int channel = 0; channel < outlets; channel++)
             channels[channel] = outputs[channel] + at;
-        play_room(player, inputs, at, (qs_frame_span){from, from + count}, channels);
-        dip(player, channels, count);
+        play_room(player, inputs, at, (qs_frame_span){from, from + count}, channels, outlets);
+        dip(player, channels, outlets, count);
         if (wet)
             qs_wet_stage_process(wet, channels, count);
-        add_dry(player, inputs, at, channels, count);
-        qs_ceiling_process(&player->ceiling, player->mix.match, channels, player->outlets, count);
+        add_dry(player, inputs, at, channels, outlets, count);
+        qs_ceiling_process(&player->ceiling, player->mix.match, channels, outlets, count);
         player->period_frame = (player->period_frame + count) % player->hearing.period_frames;
     }
     qs_restore_float_mode(saved);

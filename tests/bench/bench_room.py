@@ -75,8 +75,8 @@ heading("sphroom~ in rooms/hall.obj")
 patch = Patch()
 engine(16)(patch)
 patch.run(1, waits=True)
-target("16 sources: Pd's whole memory", resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024,
-       150, at_most=True, unit="MB")
+peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+target("16 sources: Pd's whole memory", peak_mb, 150, at_most=True, unit="MB")
 parts, one, sixteen, ears = measure(
     renderers, engine(1), engine(16), engine(1, ", layout binaural"), seconds=3, repeats=3,
     idle=noise_into, waits=True)

@@ -114,7 +114,8 @@ def test_the_dumps_of_released_versions_still_load_whole(subject):
 @each(ALL)
 def test_nonsense_gets_one_error_and_changes_nothing(subject):
     # Pd strips or refuses arguments to the first two, and a renderer skips sets of the other kind.
-    unfit = ("bang", "float", "bands", "begin", "path", "mode", "end")
+    # Any words name a file to write.
+    unfit = ("bang", "float", "bands", "begin", "path", "mode", "end", "write")
     names = [name for name, *_ in talk(subject, ["help"]).values("help")
              if name[0] != "-" and name not in unfit]
     bad = [f"{name} %s%n 1e39 [exit] 3" for name in names] + ["nonsense", "1 2 3"]

@@ -98,8 +98,8 @@ def test_decay_sets_the_reverberation_time():
 
 
 def test_freeze_holds_the_tail_and_closes_the_input():
-    heard = render("sphroom~ -sync 1", [(500, "freeze 1")], [noise(4) * np.repeat([1, 9], 2 * RATE)],
-                   4).audio
+    swelling = noise(4) * np.repeat([1, 9], 2 * RATE)
+    heard = render("sphroom~ -sync 1", [(500, "freeze 1")], [swelling], 4).audio
     before, early, late = (level_db(heard[:, round(s * RATE):round((s + 0.3) * RATE)])
                            for s in (0.2, 1, 3.7))
     assert early == pytest.approx(before, abs=6) and late == pytest.approx(early, abs=1.5)
