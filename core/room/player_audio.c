@@ -140,6 +140,7 @@ void qs_room_player_process(qs_room_player *player, qs_wet_stage *wet, const flo
                             float *const *outputs, int frames)
 {
     const int outlets = player->outlets;
+    float *channels[QS_MAX_CHANNELS] = {0};
     qs_float_mode saved = qs_flush_denormals();
     if (!player->has_sounded)
         qs_room_player_face(player);
@@ -148,7 +149,6 @@ void qs_room_player_process(qs_room_player *player, qs_wet_stage *wet, const flo
         count = QS_MIN(frames - at, QS_CHUNK - from);
         if (from == 0)
             begin_chunk(player);
-        float *channels[QS_MAX_CHANNELS];
         for (int channel = 0; channel < outlets; channel++)
             channels[channel] = outputs[channel] + at;
         play_room(player, inputs, at, (qs_frame_span){from, from + count}, channels, outlets);
