@@ -96,7 +96,7 @@ static void play_room(qs_room_player *player, const float *const *inputs, int at
         }
         qs_binaural_process(ears, bus, shared.directs, outputs, frames);
     }
-    for (int channel = 0; !ears && channel < written; channel++)
+    for (int channel = 0; !ears && channel < used && channel < outlets; channel++)
         add_parts(player, channel, span, outputs[channel]);
     for (int channel = written; channel < outlets; channel++)
         memset(outputs[channel], 0, (size_t)frames * sizeof **outputs);
