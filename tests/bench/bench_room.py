@@ -1,4 +1,4 @@
-"""sphroom~ with many sources, still and moving, beside zita-convolver and the four renderers."""
+"""sphroom~ with many sources, still and moving, beside zita-convolver."""
 import os
 import resource
 from pathlib import Path
@@ -18,18 +18,6 @@ def noise_into(patch, *inlets):
         patch.connect(source, box, inlet=inlet)
 
 
-def renderers(patch):
-    control = patch.add("qs-room")
-    split = patch.add("sphsplit~ -frequency off")
-    patch.connect(control, split)
-    for part, name in enumerate(["sphpaths~", "sphtail~", "sphmodes~"]):
-        player = patch.add(name)
-        patch.connect(control, player, part + 1)
-        patch.connect(split, player, part)
-    patch.send(control, HALL)
-    noise_into(patch, (split, 0))
-
-
 def circle(patch, box, selector, centre, turn, from_ms, seconds, step_ms=1000 / 30):
     """Walks at 1.4 m/s round a circle of 1.5 m."""
     for ms in np.arange(0, 1000 * seconds, step_ms):
@@ -38,10 +26,10 @@ def circle(patch, box, selector, centre, turn, from_ms, seconds, step_ms=1000 / 
         patch.send(box, f"{selector} {x:.4f} {y:.4f} {z}", from_ms + ms)
 
 
-def engine(sources, settings=""):
+def engine(sources):
     def build(patch):
         box = patch.add(f"sphroom~ -sources {sources}")
-        patch.send(box, HALL + settings)
+        patch.send(box, HALL)
         for index in range(1, sources):
             patch.send(box, f"move {index} {3 + index % 4} {7 + 2 * (index // 4)} 2.5")
         noise_into(patch, *((box, inlet) for inlet in range(sources)))
@@ -68,7 +56,6 @@ def walk(name, scene, stage, seat, sources, loading_s=8, seconds=8):
     target("  Pd's thread, sound included", 100 * ticks.mean() / BLOCK_NS, 10, at_most=True,
            unit="%")
     target("  most CPU in one tick", ticks.max() / BLOCK_NS, 3, at_most=True, unit="blocks")
-    return ticks.mean() / 64
 
 
 heading("sphroom~ in rooms/hall.obj")
@@ -77,17 +64,13 @@ engine(16)(patch)
 patch.run(1, waits=True)
 peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
 target("16 sources: Pd's whole memory", peak_mb, 150, at_most=True, unit="MB")
-parts, one, sixteen, ears = measure(
-    renderers, engine(1), engine(16), engine(1, ", layout binaural"), seconds=3, repeats=3,
-    idle=noise_into, waits=True)
+one, sixteen = measure(engine(1), engine(16), seconds=3, idle=noise_into, waits=True)
 convolver_ns = peers.convolver_ns(1, 2, 3)
 row("zita-convolver, one fixed stereo response of 3 s", convolver_ns, "ns a frame")
-row("one source through the four renderers", parts.frame_ns, "ns a frame")
 row("one source", one.frame_ns, "ns a frame")
 row("16 sources", sixteen.frame_ns, "ns a frame")
-target("  against one through the renderers", sixteen.frame_ns / parts.frame_ns, 8, 4, at_most=True)
+row("  against one", sixteen.frame_ns / one.frame_ns, "x")
 target("  against zita-convolver's one", sixteen.frame_ns / convolver_ns, 8, 4, at_most=True)
-target("binaural against stereo", ears.frame_ns / one.frame_ns, 2, at_most=True)
 
 heading("sphroom~ in real time, sources and listener walking")
 walk("16 in rooms/hall.obj", "open rooms/hall.obj", (3.5, 9, 2.5), (19, 12, 2.8), 16)

@@ -27,6 +27,13 @@ def test_several_sources_sound_as_each_does_alone():
     assert level_db(shared_tail) == pytest.approx(level_db(tails), abs=0.5)
 
 
+def test_a_crowd_shares_its_paths_and_keeps_its_level():
+    few, every = (render("sphroom~ -sync 1 -sources 16 -material all 0.2", cull, [[1]], 0.4)
+                  for cull in ([], "cull 100 10000"))
+    assert [result.values("begin")[-1] for result in (few, every)] == [[32], [63]]
+    assert level_db(few.audio) == pytest.approx(level_db(every.audio), abs=0.5)
+
+
 def test_sources_start_side_by_side_in_the_air():
     result = ask("sphroom~ -sync 1 -sources 16 -preset studio", [(5, "positions")], [2])
     assert result.values("inside") == [[1] * 17]

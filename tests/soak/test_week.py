@@ -24,6 +24,7 @@ LIVES = {
     "sphmodes~": ("fade 200", MODES.replace("220", "330") + ", partial 0 440 0.01 0 900", MODES),
     "sphtail~": ("t60 900", "t60 1400", "t60 900"),
     "sphroom~": ("gain 0.5", "receiver 3 2 1.2, head 40", "receiver 2.6 2.2 1.2, head 0"),
+    "sphbinaural~": ("equalize 1", "head 40 10 0", "quaternion 1 0 0 0"),
     "sphsplit~": ("gain 1", "frequency 100", "frequency 300"),
 }
 
