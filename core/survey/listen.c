@@ -18,6 +18,8 @@ typedef struct {
     qs_survey_blend from, to;
     qs_surroundings at_source, at_receiver;
     double straight_m, shortest_m;
+    double edges_m[BINS + 1]; /* of the bins, beyond the straight way */
+    double stretches[BINS];
     qs_arrival arrivals[BINS];
     double sent[BINS], caught[BINS]; /* by the source's and the receiver's directivity */
     /* Without air, for an omnidirectional receiver. */
@@ -105,7 +107,7 @@ static double sum_played(const reading *r, int band, double *beyond)
             continue;
         double length_m = path->delay_ms * r->acoustics->speed_m_per_s / 1000;
         int bin = 0;
-        while (bin < BINS - 1 && r->model->edges_m[bin + 1] < length_m - r->straight_m)
+        while (bin < BINS - 1 && r->edges_m[bin + 1] < length_m - r->straight_m)
             bin++;
         double air_db = QS_MIN(r->acoustics->air_db_per_m[band] * length_m, 200);
         double energy = pow(qs_path_gains(played, path)[band], 2) * exp(air_db * QS_LN_1000 / 30) /
@@ -152,10 +154,12 @@ static void read_group(reading *r, const qs_transfer *group, const qs_transfer_p
     for (int lane = 0; lane < group->band_count; lane++) {
         int band = group->first_band + lane;
         double mirrored[BINS];
-        double local = r->at_source.kept[band] * r->at_receiver.kept[band];
         for (int bin = 0; bin < BINS; bin++) {
-            r->all[band][bin] = pair->bins[bin].all[lane] * r->sent[bin] * local;
-            mirrored[bin] = pair->bins[bin].mirrored[lane] * r->sent[bin] * local;
+            const qs_transfer_cell *cell = &pair->bins[bin];
+            double local = r->at_source.kept[band] * r->at_receiver.kept[band] * r->stretches[bin];
+            double by_zones = QS_MAX(cell->all[lane] - cell->scattered_once[lane], 0) * local;
+            r->all[band][bin] = (r->all[band][bin] + by_zones) * r->sent[bin];
+            mirrored[bin] = cell->mirrored[lane] * r->sent[bin] * local;
         }
         take_out_paths(r, band, mirrored, &shares);
         r->loss_per_m[band] = 0;
@@ -190,7 +194,7 @@ static void read_groups(reading *r)
 /* Zones blur the start of a hidden source's sound; what they have too early is moved up. */
 static void write_echogram(const reading *r, qs_echogram *echogram)
 {
-    const double *edges_m = r->model->edges_m;
+    const double *edges_m = r->edges_m;
     double ms_per_m = 1000 / r->acoustics->speed_m_per_s;
     int first = 0;
     while (first < BINS - 1 &&
@@ -218,8 +222,8 @@ static void write_echogram(const reading *r, qs_echogram *echogram)
     for (int i = 0; i < count; i++) {
         double late[BINS];
         memcpy(late, r->late[bands[i].band], sizeof late);
-        double loss = qs_survey_apply_air(r->model, bands[i].air_db_per_m, r->straight_m,
-                                          r->loss_per_m[bands[i].band], late);
+        double loss = qs_survey_apply_air(r->model, r->edges_m, bands[i].air_db_per_m,
+                                          r->straight_m, r->loss_per_m[bands[i].band], late);
         for (int bin = 0; bin < BINS; bin++)
             echogram->bins[QS_MAX(bin - first, 0)].energy[i] += late[bin];
         echogram->bins[BINS - first].energy[i] = qs_decay_beyond(edges_m, late, loss);
@@ -231,9 +235,9 @@ static void heard_curve(const reading *r, int band, const double *bins, qs_decay
     double heard[BINS];
     for (int bin = 0; bin < BINS; bin++)
         heard[bin] = bins[bin] * r->caught[bin];
-    double loss = qs_survey_apply_air(r->model, r->acoustics->air_db_per_m[band], r->straight_m,
-                                      r->loss_per_m[band], heard);
-    qs_decay_curve_make(curve, r->model->edges_m, heard, loss);
+    double loss = qs_survey_apply_air(r->model, r->edges_m, r->acoustics->air_db_per_m[band],
+                                      r->straight_m, r->loss_per_m[band], heard);
+    qs_decay_curve_make(curve, r->edges_m, heard, loss);
 }
 
 static void write_survey(const reading *r, qs_survey *survey)
@@ -270,11 +274,16 @@ void qs_survey_listen(const qs_survey_model *model, const qs_rays *rays,
     qs_float_mode saved = qs_flush_denormals();
     qs_vec3 source = route->source.position, receiver = route->receiver.position;
     reading r = {model, acoustics, route};
-    qs_survey_blend_at(model, rays, source, &r.from);
-    qs_survey_blend_at(model, rays, receiver, &r.to);
-    qs_survey_look_round(model, rays, source, &r.from, &r.at_source);
-    qs_survey_look_round(model, rays, receiver, &r.to, &r.at_receiver);
+    qs_survey_sight from_source, from_receiver;
+    qs_survey_locate(model, rays, source, &r.from, &from_source);
+    qs_survey_locate(model, rays, receiver, &r.to, &from_receiver);
     r.straight_m = qs_vec3_distance(source, receiver);
+    qs_survey_look_round(model, &from_source, &r.from, &r.at_source);
+    qs_survey_look_round(model, &from_receiver, &r.to, &r.at_receiver);
+    qs_survey_place_bins(model, &r.from, &r.to, r.straight_m,
+                         r.at_source.depth_m + r.at_receiver.depth_m, r.edges_m, r.stretches);
+    if (model->scatter)
+        qs_survey_scatter_once(model, rays, &from_source, &from_receiver, r.edges_m, r.all);
     r.shortest_m = qs_survey_route_m(model, rays, source, receiver);
     for (size_t i = 0; route->played && i < route->played->count; i++)
         r.shortest_m = qs_clamp(route->played->paths[i].delay_ms * acoustics->speed_m_per_s / 1000,

@@ -33,20 +33,26 @@ static bool trace_groups(qs_survey_model *model, const qs_rays *rays, qs_task *t
     return true;
 }
 
-/* In a convex room of ordinary proportions, one place sounds much like the next. */
-static int zones_needed(const qs_survey_model *model)
+static bool is_convex(const qs_geometry *geometry)
 {
-    const qs_geometry *geometry = model->geometry;
     bool convex = geometry->closed;
     for (int i = 0; i < geometry->edge_count && geometry->edges[i].in_room; i++)
         convex = convex && geometry->edges[i].angle_rad < 1.01 * QS_PI;
-    double cubes = geometry->volume_m3 / pow(model->free_path_m, 3);
-    return convex ? (int)qs_clamp(cubes * cubes, QS_MAX_ZONES / 4.0, QS_MAX_ZONES) : QS_MAX_ZONES;
+    return convex;
+}
+
+/* In a convex room of ordinary proportions, one place sounds much like the next. */
+static int zones_needed(const qs_survey_model *model)
+{
+    double cubes = model->geometry->volume_m3 / pow(model->free_path_m, 3);
+    return model->convex ? (int)qs_clamp(cubes * cubes, QS_MAX_ZONES / 4.0, QS_MAX_ZONES)
+                         : QS_MAX_ZONES;
 }
 
 static bool build(qs_survey_model *model, const qs_rays *rays, qs_task *task, qs_error *error)
 {
     model->free_path_m = free_path_m(model->geometry);
+    model->convex = is_convex(model->geometry);
     qs_survey_bin_edges(model->free_path_m, model->edges_m);
     for (int look = 0; look < QS_SURVEY_LOOKS; look++) {
         double u[3];

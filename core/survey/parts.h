@@ -21,17 +21,18 @@ typedef struct {
     bool is_last;
 } qs_trial_leg;
 
-/* The share of sound that the walls in view reflect, and from where it then comes. */
+/* The share of sound that the walls in view reflect, and from where and how far it then comes. */
 typedef struct {
     double kept[QS_MAX_BANDS];
     qs_arrival arrival;
+    double depth_m;
 } qs_surroundings;
 
 struct qs_survey_model {
     atomic_int references;
     const qs_geometry *geometry;
     qs_acoustics acoustics;
-    bool scatter;
+    bool scatter, convex;
     double *sides_m;
     double free_path_m; /* in an open scene, a length of the same kind */
     double edges_m[QS_SURVEY_BINS + 1];
@@ -68,8 +69,18 @@ int qs_survey_echogram_bands(const qs_acoustics *acoustics, qs_survey_band *band
 
 /* Multiplies bins that fall by about `loss_per_m` by what the air leaves after `before_m` more, and
  * returns the two losses together, held to the longest decay. */
-double qs_survey_apply_air(const qs_survey_model *model, double air_db_per_m, double before_m,
-                           double loss_per_m, double *energy);
+double qs_survey_apply_air(const qs_survey_model *model, const double *edges_m, double air_db_per_m,
+                           double before_m, double loss_per_m, double *energy);
+
+/* What each of the model's looks meets from a point; the wall is -1 where it meets none. */
+typedef struct {
+    qs_vec3 point;
+    qs_hit hits[QS_SURVEY_LOOKS];
+    int misses;
+} qs_survey_sight;
+
+void qs_survey_look(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+                    qs_survey_sight *sight);
 
 /* The zones round a point. Their weights add up to 1 and change smoothly with it. */
 typedef struct {
@@ -79,14 +90,26 @@ typedef struct {
     double spreading; /* below 1 for a point beyond the grid of an open scene */
 } qs_survey_blend;
 
-void qs_survey_blend_at(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
-                        qs_survey_blend *blend);
+/* Also looks round from the point, or from just inside the room if it lies on a wall. */
+void qs_survey_locate(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+                      qs_survey_blend *blend, qs_survey_sight *sight);
+
+/* The edges of the model's bins for two points that are `straight_m` apart, and together
+ * `deeper_m` further from the walls than their zones, and a factor on the energy in each. */
+void qs_survey_place_bins(const qs_survey_model *model, const qs_survey_blend *from,
+                          const qs_survey_blend *to, double straight_m, double deeper_m,
+                          double *edges_m, double *gains);
 
 void qs_survey_find_surroundings(qs_survey_model *model, const qs_rays *rays);
 
-/* How a point differs from its zones: by factors on the energy, and terms for the directions. */
-void qs_survey_look_round(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+/* How a point differs from its zones: by factors on the energy, and terms for the rest. */
+void qs_survey_look_round(const qs_survey_model *model, const qs_survey_sight *sight,
                           const qs_survey_blend *blend, qs_surroundings *change);
+
+/* Adds the energy, without air, that a single wall scatters from one point to the other. */
+void qs_survey_scatter_once(const qs_survey_model *model, const qs_rays *rays,
+                            const qs_survey_sight *source, const qs_survey_sight *receiver,
+                            const double *edges_m, double (*bands)[QS_SURVEY_BINS]);
 
 void qs_survey_find_routes(qs_survey_model *model, const qs_rays *rays);
 

@@ -7,8 +7,20 @@ enum { STEPS = 8, MOST_WIDENINGS = 5 };
 static const double reach_in_sizes = 0.7;
 static const double least_weight = 0.015;
 
+void qs_survey_look(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+                    qs_survey_sight *sight)
+{
+    sight->point = point;
+    sight->misses = 0;
+    for (int look = 0; look < QS_SURVEY_LOOKS; look++)
+        if (!qs_rays_nearest(rays, point, model->looks[look], HUGE_VAL, &sight->hits[look])) {
+            sight->hits[look] = (qs_hit){.distance_m = HUGE_VAL, .wall = -1};
+            sight->misses++;
+        }
+}
+
 /* Integrates a bell round the point over the zones, as far as it can see them. */
-static double weigh_zones(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+static double weigh_zones(const qs_survey_model *model, const qs_survey_sight *sight,
                           double widening, double *weights)
 {
     const qs_zones *zones = &model->zones;
@@ -20,13 +32,11 @@ static double weigh_zones(const qs_survey_model *model, const qs_rays *rays, qs_
     }
     double total = 0;
     for (int look = 0; look < QS_SURVEY_LOOKS; look++) {
-        qs_hit hit = {0};
-        bool hits = qs_rays_nearest(rays, point, model->looks[look], reach_m, &hit);
         for (int step = 0; step < STEPS; step++) {
             double at_m = reach_m * (step + (look * 37 % 16 + 0.5) / 16) / STEPS;
-            if (hits && at_m >= hit.distance_m)
+            if (at_m >= sight->hits[look].distance_m)
                 break;
-            int zone = qs_zone_at(zones, qs_vec3_step(point, model->looks[look], at_m));
+            int zone = qs_zone_at(zones, qs_vec3_step(sight->point, model->looks[look], at_m));
             double share = zone < 0 ? 1 : at_m * per_m[zone];
             if (share >= 1)
                 continue;
@@ -49,17 +59,14 @@ static qs_vec3 within_grid(const qs_voxels *voxels, qs_vec3 point, double *sprea
     return inside;
 }
 
-void qs_survey_blend_at(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+static void blend_zones(const qs_survey_model *model, const qs_survey_sight *sight,
                         qs_survey_blend *blend)
 {
     blend->count = 0;
-    blend->spreading = 1;
-    if (!model->geometry->closed)
-        point = within_grid(&model->zones.voxels, point, &blend->spreading);
     double weights[QS_MAX_ZONES] = {0};
     double total = 0;
     for (int k = 0; k < MOST_WIDENINGS && total == 0; k++)
-        total = weigh_zones(model, rays, point, 1 << k, weights);
+        total = weigh_zones(model, sight, 1 << k, weights);
     double kept = 0;
     for (int zone = 0; zone < model->zones.count; zone++) {
         double weight = weights[zone] - least_weight * total;
@@ -70,6 +77,61 @@ void qs_survey_blend_at(const qs_survey_model *model, const qs_rays *rays, qs_ve
     }
     for (int i = 0; i < blend->count; i++)
         blend->weights[i] /= kept;
+}
+
+void qs_survey_locate(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+                      qs_survey_blend *blend, qs_survey_sight *sight)
+{
+    blend->spreading = 1;
+    qs_vec3 inside = model->geometry->closed
+                         ? point
+                         : within_grid(&model->zones.voxels, point, &blend->spreading);
+    qs_survey_look(model, rays, inside, sight);
+    blend_zones(model, sight, blend);
+    if (sight->misses == 0 && blend->spreading == 1)
+        return;
+    /* From a point on a wall, half of the looks leave the room. */
+    qs_vec3 inward = {0};
+    for (int i = 0; i < blend->count; i++)
+        inward =
+            qs_vec3_step(inward, qs_vec3_sub(model->zones.zones[blend->zones[i]].centre, point),
+                         blend->weights[i]);
+    qs_survey_look(model, rays, qs_vec3_step(point, inward, 1e-4), sight);
+}
+
+/* The zones' echogram counts from the direct sound between their points, which on average are
+ * further apart than the two ends. A reflection keeps the difference between the squares of its
+ * length and the straight way's, as one from a wall beside both does. Late sound then keeps its
+ * time since the source sounded, as it does in a diffuse field. It comes later
+ * still where the ends are further from the walls than their zones. */
+void qs_survey_place_bins(const qs_survey_model *model, const qs_survey_blend *from,
+                          const qs_survey_blend *to, double straight_m, double deeper_m,
+                          double *edges_m, double *gains)
+{
+    double apart_m = 0;
+    for (int a = 0; a < from->count; a++)
+        for (int b = 0; b < to->count; b++) {
+            const qs_zone *here = &model->zones.zones[from->zones[a]];
+            const qs_zone *there = &model->zones.zones[to->zones[b]];
+            /* Points in two cubes differ by a third of a side squared across the way. */
+            double side_m = cbrt((here->volume_m3 + there->volume_m3) / 2);
+            apart_m +=
+                from->weights[a] * to->weights[b] *
+                sqrt(pow(qs_vec3_distance(here->centre, there->centre), 2) + side_m * side_m / 3);
+        }
+    /* In an open scene, an end may be far from all zones. */
+    apart_m = QS_MAX(apart_m, straight_m - model->free_path_m);
+    double ramp_m = model->free_path_m / 2;
+    deeper_m = qs_clamp(deeper_m, -0.8 * ramp_m, 2 * ramp_m);
+    double before_m = 0;
+    for (int bin = 0; bin <= QS_SURVEY_BINS; bin++) {
+        double late_m = model->edges_m[bin] - deeper_m * expm1(-model->edges_m[bin] / ramp_m);
+        edges_m[bin] = sqrt(late_m * (late_m + 2 * apart_m) + straight_m * straight_m) - straight_m;
+        /* A bin that is stretched keeps its energy per metre. */
+        if (bin > 0)
+            gains[bin - 1] = (edges_m[bin] - edges_m[bin - 1]) / (late_m - before_m);
+        before_m = late_m;
+    }
 }
 
 static double sight_m(const qs_rays *rays, qs_vec3 from, qs_vec3 to)

@@ -20,7 +20,8 @@ static void curve_of(const qs_survey_model *model, int band, int from, int to,
         for (int bin = 0; bin < QS_SURVEY_BINS; bin++)
             energy[bin] += group->pairs[from * zones->count + zone].bins[bin].all[lane] *
                            zones->zones[zone].volume_m3;
-    double loss = qs_survey_apply_air(model, 0, 0, group->last_loss_per_m[from][lane], energy);
+    double loss = qs_survey_apply_air(model, model->edges_m, 0, 0,
+                                      group->last_loss_per_m[from][lane], energy);
     qs_decay_curve_make(curve, model->edges_m, energy, loss);
 }
 
@@ -126,16 +127,16 @@ void qs_survey_slopes(const qs_survey_model *model, const qs_acoustics *acoustic
     }
 }
 
-double qs_survey_apply_air(const qs_survey_model *model, double air_db_per_m, double before_m,
-                           double loss_per_m, double *energy)
+double qs_survey_apply_air(const qs_survey_model *model, const double *edges_m, double air_db_per_m,
+                           double before_m, double loss_per_m, double *energy)
 {
     const double longest_m = QS_SURVEY_MAX_T60_MS * 0.343;
     double air = air_db_per_m * QS_LN_1000 / 30;
     double walls = QS_MAX(loss_per_m, 1e-9 / model->free_path_m);
     for (int bin = 0; bin < QS_SURVEY_BINS && air > 0; bin++) {
-        double width_m = model->edges_m[bin + 1] - model->edges_m[bin];
+        double width_m = edges_m[bin + 1] - edges_m[bin];
         if (energy[bin] != 0)
-            energy[bin] *= exp(-air * (before_m + model->edges_m[bin])) * walls / (walls + air) *
+            energy[bin] *= exp(-air * (before_m + edges_m[bin])) * walls / (walls + air) *
                            expm1(-(walls + air) * width_m) / expm1(-walls * width_m);
     }
     return QS_MAX(walls + air, 2 * QS_LN_1000 / longest_m);

@@ -10,18 +10,17 @@ static const double least_kept = 0.03;
 
 typedef struct {
     double materials[QS_MAX_MATERIALS]; /* each one's share of the view */
-    double moments[MOMENTS];
+    double moments[MOMENTS], depth_m;
 } view;
 
-static void look(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point, qs_vec3 u,
-                 double weight, view *v)
+static void see(const qs_survey_model *model, qs_hit hit, qs_vec3 u, double weight, view *v)
 {
-    qs_hit hit = {0};
     double kept = least_kept;
-    if (qs_rays_nearest(rays, point, u, HUGE_VAL, &hit)) {
+    if (hit.wall >= 0) {
         int material = model->geometry->walls[hit.wall].material;
         v->materials[material] += weight;
         kept += pow(model->acoustics.surfaces[material].reflectivity[model->middle_band], 2);
+        v->depth_m += weight * kept * hit.distance_m;
     }
     const double moments[MOMENTS] = {u.x,       u.y,       u.z,       u.x * u.x, u.y * u.y,
                                      u.z * u.z, u.x * u.y, u.x * u.z, u.y * u.z};
@@ -37,6 +36,7 @@ static void sum_up(const qs_survey_model *model, const view *v, qs_surroundings 
             seen->kept[band] += v->materials[material] *
                                 pow(model->acoustics.surfaces[material].reflectivity[band], 2);
     }
+    seen->depth_m = v->depth_m / seen->kept[model->middle_band];
     for (int i = 0; i < MOMENTS; i++)
         *(i < 3 ? &seen->arrival.flow[i] : &seen->arrival.spread[i - 3]) =
             (float)(v->moments[i] / seen->kept[model->middle_band]);
@@ -50,32 +50,29 @@ void qs_survey_find_surroundings(qs_survey_model *model, const qs_rays *rays)
         view v = {0};
         for (int i = 0; i < LOOKS_PER_ZONE; i++) {
             int voxel = zones->members[zone->first + i * zone->count / LOOKS_PER_ZONE];
-            look(model, rays, qs_voxel_point(&zones->voxels, voxel, (qs_vec3){0.5, 0.5, 0.5}),
-                 model->looks[i * 37 % QS_SURVEY_LOOKS], 1.0 / LOOKS_PER_ZONE, &v);
+            qs_vec3 point = qs_voxel_point(&zones->voxels, voxel, (qs_vec3){0.5, 0.5, 0.5});
+            qs_vec3 u = model->looks[i * 37 % QS_SURVEY_LOOKS];
+            qs_hit hit = {0};
+            bool hits = qs_rays_nearest(rays, point, u, HUGE_VAL, &hit);
+            see(model, hits ? hit : (qs_hit){.wall = -1}, u, 1.0 / LOOKS_PER_ZONE, &v);
         }
         sum_up(model, &v, &model->surroundings[index]);
     }
 }
 
-void qs_survey_look_round(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+void qs_survey_look_round(const qs_survey_model *model, const qs_survey_sight *sight,
                           const qs_survey_blend *blend, qs_surroundings *change)
 {
-    /* From a point on a wall, half of the looks would leave the room. */
-    qs_vec3 inward = {0};
-    for (int i = 0; i < blend->count; i++)
-        inward =
-            qs_vec3_step(inward, qs_vec3_sub(model->zones.zones[blend->zones[i]].centre, point),
-                         blend->weights[i]);
     view v = {0};
     for (int i = 0; i < QS_SURVEY_LOOKS; i++)
-        look(model, rays, qs_vec3_step(point, inward, 1e-4), model->looks[i], 1.0 / QS_SURVEY_LOOKS,
-             &v);
+        see(model, sight->hits[i], model->looks[i], 1.0 / QS_SURVEY_LOOKS, &v);
     sum_up(model, &v, change);
     double usual[QS_MAX_BANDS] = {0};
     for (int i = 0; i < blend->count; i++) {
         const qs_surroundings *zone = &model->surroundings[blend->zones[i]];
         for (int band = 0; band < model->acoustics.band_count; band++)
             usual[band] += blend->weights[i] * zone->kept[band];
+        change->depth_m -= blend->weights[i] * zone->depth_m;
         qs_arrival_add(&change->arrival, &zone->arrival, (float)-blend->weights[i]);
     }
     for (int band = 0; band < model->acoustics.band_count; band++)

@@ -27,7 +27,6 @@ enum {
 
 static const double free_paths_per_slice = 2;
 static const double samples_per_free_path = 2.5;
-static const double mixing_free_paths = 12;
 static const double floor_db = 55;
 
 typedef struct {
@@ -53,7 +52,7 @@ typedef struct {
     ray rays[2][FIRST_RAYS];
 } tracer;
 
-enum { COUNT_ALL = 1, COUNT_MIRRORED = 2 };
+enum { COUNT_ALL = 1, COUNT_MIRRORED = 2, COUNT_SCATTERED_ONCE = 4 };
 
 /* Counts the ray at even steps along its next leg. */
 static void count_leg(tracer *t, ray *r, double length_m, int kinds)
@@ -87,6 +86,8 @@ static void count_leg(tracer *t, ray *r, double length_m, int kinds)
             for (int i = 0; i < 6; i++)
                 cell->arrival.spread[i] += weight * spread[i];
         }
+        for (int band = 0; band < BANDS && (kinds & COUNT_SCATTERED_ONCE); band++)
+            cell->scattered_once[band] += r->energy[band];
         if (!(kinds & COUNT_MIRRORED))
             continue;
         for (int band = 0; band < BANDS; band++)
@@ -163,9 +164,11 @@ static void reflect(tracer *t, ray *r)
 static void advance(tracer *t, ray *r, double until_m)
 {
     for (int bounce = 0; r->travelled_m < until_m && bounce < MAX_BOUNCES_PER_SLICE; bounce++) {
+        bool is_first = r->order == 0;
         if (r->wall >= 0)
             reflect(t, r);
-        fly(t, r, t->room->sides_m && r->order > 0 ? COUNT_ALL | COUNT_MIRRORED : COUNT_ALL);
+        int kind = r->order > 0 ? COUNT_MIRRORED : is_first ? COUNT_SCATTERED_ONCE : 0;
+        fly(t, r, t->room->sides_m ? COUNT_ALL | kind : COUNT_ALL);
     }
 }
 
@@ -329,51 +332,6 @@ static void trace_zone(tracer *t, int from)
     }
 }
 
-/* By reciprocity a zone sends to the whole room what it gets from the whole room. Late in a decay
- * the first rests on a few of its own rays, and the second on those of all zones. */
-static void balance_bin(qs_transfer *transfer, const qs_zones *zones, int bin, int band,
-                        double trust)
-{
-    double sent[QS_MAX_ZONES] = {0}, got[QS_MAX_ZONES] = {0};
-    for (int from = 0; from < zones->count; from++)
-        for (int to = 0; to < zones->count; to++) {
-            double energy = transfer->pairs[from * zones->count + to].bins[bin].all[band];
-            sent[from] += energy * zones->zones[to].volume_m3;
-            got[to] += energy * zones->zones[from].volume_m3;
-        }
-    for (int from = 0; from < zones->count; from++) {
-        double factor = sent[from] > 0 ? pow(qs_clamp(got[from] / sent[from], 0.03, 30), trust) : 1;
-        for (int to = 0; to < zones->count; to++)
-            transfer->pairs[from * zones->count + to].bins[bin].all[band] *= (float)factor;
-    }
-}
-
-static void balance(qs_transfer *transfer, const qs_transfer_room *room)
-{
-    for (int bin = 0; bin < QS_SURVEY_BINS; bin++) {
-        double trust = qs_clamp(room->edges_m[bin] / room->free_path_m / mixing_free_paths, 0, 1);
-        for (int band = 0; band < transfer->band_count; band++)
-            balance_bin(transfer, room->zones, bin, band, trust * trust);
-    }
-}
-
-/* By reciprocity both ways carry the same energy; the larger zone has caught more rays of it. */
-static void join_both_ways(qs_transfer *transfer, const qs_zones *zones)
-{
-    enum { SHARED = offsetof(qs_transfer_cell, arriving) / sizeof(float) };
-    for (int a = 0; a < zones->count; a++)
-        for (int b = 0; b < a; b++) {
-            double volume_m3 = zones->zones[b].volume_m3;
-            float share = (float)(volume_m3 / (volume_m3 + zones->zones[a].volume_m3));
-            for (int bin = 0; bin < QS_SURVEY_BINS; bin++) {
-                float *there = (float *)&transfer->pairs[a * zones->count + b].bins[bin];
-                float *back = (float *)&transfer->pairs[b * zones->count + a].bins[bin];
-                for (int i = 0; i < SHARED; i++)
-                    there[i] = back[i] = share * there[i] + (1 - share) * back[i];
-            }
-        }
-}
-
 static void prepare(tracer *t)
 {
     const qs_acoustics *acoustics = t->room->acoustics;
@@ -409,7 +367,6 @@ bool qs_transfer_trace(qs_transfer *transfer, const qs_transfer_room *room, qs_t
     qs_free(t);
     if (zone < zones)
         return false;
-    balance(transfer, room);
-    join_both_ways(transfer, room->zones);
+    qs_transfer_reconcile(transfer, room);
     return true;
 }

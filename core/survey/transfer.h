@@ -11,8 +11,9 @@ enum { QS_TRANSFER_BANDS = 8, QS_COUNTED_ORDERS = 4 };
 
 /* One bin. All its fields are sums, so cells may be blended as arrays of floats. */
 typedef struct {
-    float all[QS_TRANSFER_BANDS];      /* reflected at least once */
-    float mirrored[QS_TRANSFER_BANDS]; /* what specular paths of every order would carry */
+    float all[QS_TRANSFER_BANDS];            /* reflected at least once */
+    float mirrored[QS_TRANSFER_BANDS];       /* what specular paths of every order would carry */
+    float scattered_once[QS_TRANSFER_BANDS]; /* by its only wall; 0 if paths carry that too */
     /* The rest is of the middle bands. Mirrored energy by order: the lowest one by one, then all
      * higher ones, weighted by 1, the order and its square. */
     float low_orders[QS_COUNTED_ORDERS], high_orders[3];
@@ -46,5 +47,8 @@ typedef struct {
 /* Fills in a transfer whose bands are set. Free `pairs` with qs_free, after a failure too. */
 bool qs_transfer_trace(qs_transfer *transfer, const qs_transfer_room *room, qs_task *task,
                        qs_error *error);
+
+/* The last step of tracing: makes the two ways between zones agree, and so takes noise out. */
+void qs_transfer_reconcile(qs_transfer *transfer, const qs_transfer_room *room);
 
 #endif

@@ -75,7 +75,7 @@ static double trial_decay_m(const qs_survey_model *model, const qs_acoustics *tr
             densities[0] * exp(-QS_MAX(loss, 0) * after_m) * (edges_m[bin + 1] - edges_m[bin]);
     }
     qs_decay_curve curve;
-    loss = qs_survey_apply_air(model, air_db_per_m, 0, loss, bins);
+    loss = qs_survey_apply_air(model, model->edges_m, air_db_per_m, 0, loss, bins);
     qs_decay_curve_make(&curve, edges_m, bins, loss);
     return qs_decay_curve_length(&curve, 5, 35);
 }

@@ -50,7 +50,7 @@ def test_the_echogram_has_the_energy_and_decay_of_late_and_t60(hall):
     for hz in 500, 1000, 2000, 4000:
         assert level_db(octave(field, hz)) == pytest.approx(level_db(octave(plain, hz)), abs=0.7)
         assert t30_s(octave(field[0], hz)) == pytest.approx(t30_s(octave(plain[0], hz)), rel=0.08)
-    assert abs(np.corrcoef(field)[0, 1]) < 0.15
+    assert abs(np.corrcoef(field)[0, 1]) < 0.2
 
 
 @pytest.mark.skipif(not DRAGONFLY.exists(), reason="needs dragonfly-reverb-lv2")

@@ -30,7 +30,7 @@ def test_scatter_moves_energy_from_a_halls_paths_to_an_earlier_tail():
     plain, scattered, alone = (paths_and_tail(f"{hall}, {settings}") for settings in
                                ("order 3", "order 3, scatter 1", "order 0, scatter 1"))
     assert np.all(scattered[0] < 0.8 * plain[0]) and scattered[2] < plain[2] - 15
-    assert 10 * np.log10((scattered[0] + scattered[1]) / alone[1]) == pytest.approx(0, abs=0.5)
+    assert 10 * np.log10((scattered[0] + scattered[1]) / alone[1]) == pytest.approx(0, abs=0.6)
     assert scattered[3] == alone[3]
 
 

@@ -13,8 +13,8 @@ const int qs_blend_edges[BINS] = {0,   1,   2,   3,   4,   6,    8,    11,  14, 
                                   23,  29,  36,  44,  53,  62,   80,   104, 135, 175,
                                   230, 300, 400, 550, 800, 1200, 2000, 4000};
 
-/* Errors more than 55 dB down hardly count. */
-static const float negligible = 3e-6F;
+/* Errors more than 45 dB down count less and less. */
+static const float negligible = 3e-5F;
 /* Bands above this have little say in the profiles, which all bands share. */
 static const double treble_hz = 5000;
 static const float quick_cells = 8;

@@ -13,7 +13,8 @@ static const double lag_cells = 1.6;
 static const double thinning_cells = 8;
 static const double least_tap = 1e-4; /* of a slope's energy */
 static const double equaliser_range_db = 50;
-static const double steepest_db = 15; /* from band to band */
+/* Asked for more, the shelves miss the bands beside the slope as well. */
+static const double steepest_db_per_octave = 15;
 
 typedef struct {
     const qs_echogram *echogram;
@@ -99,10 +100,12 @@ static double fit_equaliser(const fitting *f, int slope, float *levels)
     double top_db = qs_curve_max(&db);
     for (int band = 0; band < db.count; band++)
         db.values[band] = QS_MAX(db.values[band] - top_db, -equaliser_range_db);
-    for (int band = 0; band < db.count; band++)
-        for (int other = 0; other < db.count; other++)
-            db.values[band] =
-                QS_MAX(db.values[band], db.values[other] - steepest_db * fabs(1.0 * band - other));
+    for (int step = 1; step < 2 * db.count - 1; step++) {
+        int band = step < db.count ? step : 2 * db.count - 2 - step; /* up, then down again */
+        int before = step < db.count ? band - 1 : band + 1;
+        double most_db = steepest_db_per_octave * fabs(log2(db.hz[band] / db.hz[before]));
+        db.values[band] = QS_MAX(db.values[band], db.values[before] - most_db);
+    }
     qs_shelves shelves;
     qs_shelves_fit(&shelves, &db, QS_FIT_CENTRES, INFINITY, f->rate_hz);
     levels[0] = (float)log(shelves.gain);

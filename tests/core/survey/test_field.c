@@ -101,8 +101,44 @@ TEST(a_halls_scattered_sound_builds_up_from_the_direct_sound)
                  fabs(db(sum(energies, ms, ms + 20) / sum(s->reference.reflected, ms, ms + 20))));
     printf("scattered sound from 5 to 25 ms %+.1f dB, every 20 ms within %.1f dB\n", early_db,
            worst_db);
-    assert_near(early_db, 0, 6);
+    assert_near(early_db, 0, 4.5);
     assert_near(worst_db, 0, 3);
+    stage_free(s);
+}
+
+static double echogram_until(const qs_echogram *echogram, double ms)
+{
+    double energy = 0, from_ms = echogram->start_ms;
+    for (const qs_echogram_bin *bin = echogram->bins; bin < echogram->bins + echogram->bin_count;
+         bin++) {
+        energy += bin->energy[AT_1_KHZ] * qs_clamp((ms - from_ms) / (bin->end_ms - from_ms), 0, 1);
+        from_ms = bin->end_ms;
+    }
+    return energy;
+}
+
+TEST(clarity_is_right_for_ends_near_the_floor_and_far_from_the_walls)
+{
+    stage *s = stage_new(qs_geometry_box((qs_vec3){22, 14, 9}, NULL));
+    stage_set(s, "all", QS_ABSORPTION, 0.2);
+    stage_set(s, "all", QS_SCATTERING, 0.5);
+    const qs_vec3 seats[] = {{8, 8, 1.3}, {12, 5, 1.3}, {16, 9, 1.3}};
+    double error_db = 0;
+    for (int i = 0; i < 3; i++) {
+        stage_listen(s, (qs_vec3){4, 6, 1.7}, seats[i]);
+        reference_trace(&s->reference, s->geometry, &s->acoustics, AT_1_KHZ, 80000, 1.2, 700);
+        int split = direct_ms(s) + 80;
+        double early = echogram_until(&s->echogram, split);
+        double late = echogram_until(&s->echogram, LONGEST_MS) - early;
+        for (const qs_path *path = s->paths.paths; path < s->paths.paths + s->paths.count; path++)
+            if (path->order > 0)
+                *(path->delay_ms < split ? &early : &late) +=
+                    pow(qs_path_gains(&s->paths, path)[AT_1_KHZ], 2);
+        const double *right = s->reference.reflected;
+        error_db += db(early / late * sum(right, split, LONGEST_MS) / sum(right, 0, split)) / 3;
+    }
+    printf("early over late reflections %+.2f dB\n", error_db);
+    assert_near(error_db, 0, 0.5);
     stage_free(s);
 }
 
@@ -251,6 +287,7 @@ RUN_TESTS(
     cmocka_unit_test(a_corridor_is_right_near_and_far),
     cmocka_unit_test(a_flat_hall_rings_on_between_its_walls),
     cmocka_unit_test(a_halls_scattered_sound_builds_up_from_the_direct_sound),
+    cmocka_unit_test(clarity_is_right_for_ends_near_the_floor_and_far_from_the_walls),
     cmocka_unit_test(nothing_comes_before_the_way_round_two_corners),
     cmocka_unit_test(an_even_tail_gives_each_figure_of_eight_a_third),
     cmocka_unit_test(the_treble_follows_the_air),

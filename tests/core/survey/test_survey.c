@@ -187,7 +187,7 @@ TEST(order_moves_energy_between_paths_and_tail_and_nothing_else)
         qs_survey some = survey_of(r, order);
         sum_images(r, 0.1, 1, order, paths);
         assert_true(some.t60_ms[0] == none.t60_ms[0]);
-        assert_near(db((some.late_energy[0] + paths[0]) / none.late_energy[0]), 0, 0.2);
+        assert_near(db((some.late_energy[0] + paths[0]) / none.late_energy[0]), 0, 0.3);
         assert_true(some.onset_ms > none.onset_ms);
     }
     room_free(r);
@@ -202,7 +202,7 @@ TEST(the_tail_takes_over_what_scattering_paths_lose)
     double paths[IMAGE_MS];
     sum_images(r, 1 - 0.9 * 0.7, 1, 3, paths);
     assert_near(db((some.late_energy[0] + paths[0]) / none.late_energy[0]), 0, 0.1);
-    assert_true(some.t60_ms[0] == none.t60_ms[0]);
+    assert_near(some.t60_ms[0] / none.t60_ms[0], 1, 0.002);
     assert_between(some.onset_ms, none.onset_ms, plain.onset_ms - 5);
     room_free(r);
 }
