@@ -25,7 +25,7 @@ def orchestra(canvas):
     boxes = []
     for subject in ALL:
         box = canvas.add(f"{subject.name} -sync {int(subject in SIGNAL)}")
-        messages = subject.start if subject in SIGNAL else "box 9 7 4, bang"
+        messages = "box 9 7 4, bang" if subject.name in ("sphearly", "sphmodal") else subject.start
         if subject.name == "sphlate":
             messages = subject.start + ", bang"
         if messages:

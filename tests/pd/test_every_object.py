@@ -120,7 +120,7 @@ def test_nonsense_gets_one_error_and_changes_nothing(subject):
              if name[0] != "-" and name not in unfit]
     bad = [f"{name} %s%n 1e39 [exit] 3" for name in names] + ["nonsense", "1 2 3"]
     script = [subject.start, "help", "dump", "help", *bad, "help", "dump", "help"]
-    result = talk(subject, script, allow_errors=True)
+    result = talk(subject, script, allow_errors=True, timeout=900)  # also run under emulation
     before, errors, after = between_helps(result.messages())
     assert len(result.errors) == len(bad), "\n".join(result.errors)
     assert [message[0] for message in errors if message[0] != "done"] == ["error"] * len(bad)
