@@ -2,6 +2,7 @@
 
 #include "base/denormal.h"
 #include "base/memory.h"
+#include "dsp/crossfader.h"
 #include "dsp/ramp.h"
 
 #include <string.h>
@@ -170,7 +171,7 @@ static void run_banks(qs_low_band *band, const float *const *inputs, int at, int
     run_bank(band, band->past, inputs, at, frames, past);
     qs_ramp_fill(&band->past_gain, gains, frames);
     for (int i = 0, frame = band->frame; i < frames; i++, frame++) {
-        float share = gains[i] * gains[i] * (3 - 2 * gains[i]);
+        float share = qs_smoothstep(gains[i]);
         for (int part = 0; part < QS_FIELD_PARTS; part++)
             field[part][frame] += share * (past[part][frame] - field[part][frame]);
     }

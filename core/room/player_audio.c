@@ -1,6 +1,7 @@
 /* A sample's way through a room: sends, then paths, tail and modes on one bus, then the ears if
  * there are any, the wet stage, the dry signal and the ceiling. */
 #include "base/denormal.h"
+#include "dsp/crossfader.h"
 #include "room/player_state.h"
 
 static void aim_ears(const qs_room_player *player, int index, int frames)
@@ -110,7 +111,7 @@ static void dip(qs_room_player *player, float *const *outputs, int outlets, int 
     qs_ramp_fill(&player->presence, gains, frames);
     for (int channel = 0; channel < outlets; channel++)
         for (int frame = 0; frame < frames; frame++)
-            outputs[channel][frame] *= gains[frame] * gains[frame] * (3 - 2 * gains[frame]);
+            outputs[channel][frame] *= qs_smoothstep(gains[frame]);
 }
 
 /* Two sources on two outlets are a stereo input, and keep their sides. */
