@@ -4,7 +4,7 @@
 #include "early/diffraction/detour.h"
 #include "early/diffraction/search.h"
 #include "early/diffraction/utd.h"
-#include "early/flutter.h"
+#include "early/flutter/flutter.h"
 #include "early/image.h"
 #include "early/known.h"
 #include "early/prism.h"

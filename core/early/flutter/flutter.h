@@ -1,6 +1,6 @@
 /* Flutter: the train of echoes between two facing hard walls, carried on beyond the order. */
-#ifndef QS_EARLY_FLUTTER_H
-#define QS_EARLY_FLUTTER_H
+#ifndef QS_EARLY_FLUTTER_FLUTTER_H
+#define QS_EARLY_FLUTTER_FLUTTER_H
 
 #include "early/collector.h"
 
