@@ -12,28 +12,26 @@ static const double mixing_free_paths = 12;
 /* A reading blends several pairs of zones, and has about this much less noise than one. */
 static const double pairs_per_reading = 16;
 
+typedef struct {
+    float at[QS_MAX_ZONES][QS_MAX_ZONES];
+} by_pair;
+
 /* By reciprocity a zone sends to the whole room what it gets from the whole room. Late in a decay
  * the first rests on a few of its own rays, and the second on those of all zones. */
-static void balance_bin(qs_transfer *transfer, const qs_zones *zones, int bin, int band,
-                        double trust)
+static void balance(by_pair *traced, const qs_zones *zones, double trust)
 {
     double sent[QS_MAX_ZONES] = {0}, got[QS_MAX_ZONES] = {0};
     for (int from = 0; from < zones->count; from++)
         for (int to = 0; to < zones->count; to++) {
-            double energy = transfer->pairs[from * zones->count + to].bins[bin].all[band];
-            sent[from] += energy * zones->zones[to].volume_m3;
-            got[to] += energy * zones->zones[from].volume_m3;
+            sent[from] += traced->at[from][to] * zones->zones[to].volume_m3;
+            got[to] += traced->at[from][to] * zones->zones[from].volume_m3;
         }
     for (int from = 0; from < zones->count; from++) {
         double factor = sent[from] > 0 ? pow(qs_clamp(got[from] / sent[from], 0.03, 30), trust) : 1;
         for (int to = 0; to < zones->count; to++)
-            transfer->pairs[from * zones->count + to].bins[bin].all[band] *= (float)factor;
+            traced->at[from][to] *= (float)factor;
     }
 }
-
-typedef struct {
-    float at[QS_MAX_ZONES][QS_MAX_ZONES];
-} by_pair;
 
 /* Bins count from the direct sound, so between distant zones they lie later in the decay. */
 static void find_delay_losses(const qs_transfer *transfer, const qs_zones *zones, int band,
@@ -101,19 +99,43 @@ static void find_views(const qs_transfer_room *room, float *views)
 }
 
 /* Shrinks every pair towards mixed sound, as a Wiener filter would. */
-static void pool_bin(qs_transfer *transfer, const qs_zones *zones, const by_pair *kept,
-                     const float *views, int bin, int band, double trust)
+static void pool(by_pair *traced, const qs_zones *zones, const by_pair *kept, const float *views,
+                 double trust)
 {
-    by_pair traced, mixed;
+    by_pair mixed;
+    find_mixed(traced, kept, zones, &mixed);
+    float share = (float)(trust * share_of_chance(traced, &mixed, zones->count));
     for (int a = 0; a < zones->count; a++)
         for (int b = 0; b < zones->count; b++)
-            traced.at[a][b] = transfer->pairs[a * zones->count + b].bins[bin].all[band];
-    find_mixed(&traced, kept, zones, &mixed);
-    float share = (float)(trust * share_of_chance(&traced, &mixed, zones->count));
-    for (int a = 0; a < zones->count; a++)
-        for (int b = 0; b < zones->count; b++)
-            transfer->pairs[a * zones->count + b].bins[bin].all[band] =
-                traced.at[a][b] + share * views[a] * views[b] * (mixed.at[a][b] - traced.at[a][b]);
+            traced->at[a][b] += share * views[a] * views[b] * (mixed.at[a][b] - traced->at[a][b]);
+}
+
+/* Scattered sound mixes sooner than mirrored sound, so each is treated by itself. */
+static void reconcile_bin(qs_transfer *transfer, const qs_transfer_room *room, const by_pair *kept,
+                          const float *views, int bin, int band)
+{
+    int count = room->zones->count;
+    by_pair parts[2];
+    bool has_mirrored = false;
+    for (int a = 0; a < count; a++)
+        for (int b = 0; b < count; b++) {
+            const qs_transfer_cell *cell = &transfer->pairs[a * count + b].bins[bin];
+            parts[1].at[a][b] = room->sides_m ? cell->mirrored[band] : 0;
+            parts[0].at[a][b] = QS_MAX(cell->all[band] - parts[1].at[a][b], 0);
+            has_mirrored = has_mirrored || parts[1].at[a][b] > 0;
+        }
+    double mixing = room->edges_m[bin] / room->free_path_m / mixing_free_paths;
+    double trust = QS_MIN(mixing * mixing, 1);
+    for (int part = 0; part <= has_mirrored; part++) {
+        balance(&parts[part], room->zones, trust);
+        pool(&parts[part], room->zones, kept, views, trust);
+    }
+    for (int a = 0; a < count; a++)
+        for (int b = 0; b < count; b++) {
+            qs_transfer_cell *cell = &transfer->pairs[a * count + b].bins[bin];
+            cell->all[band] = parts[0].at[a][b] + parts[1].at[a][b];
+            cell->mirrored[band] = has_mirrored ? parts[1].at[a][b] : cell->mirrored[band];
+        }
 }
 
 /* By reciprocity both ways carry the same energy; the larger zone has caught more rays of it. */
@@ -140,12 +162,8 @@ void qs_transfer_reconcile(qs_transfer *transfer, const qs_transfer_room *room)
     for (int band = 0; band < transfer->band_count; band++) {
         by_pair kept;
         find_delay_losses(transfer, room->zones, band, &kept);
-        for (int bin = 1; bin < QS_SURVEY_BINS; bin++) {
-            double mixing = room->edges_m[bin] / room->free_path_m / mixing_free_paths;
-            double trust = QS_MIN(mixing * mixing, 1);
-            balance_bin(transfer, room->zones, bin, band, trust);
-            pool_bin(transfer, room->zones, &kept, views, bin, band, trust);
-        }
+        for (int bin = 1; bin < QS_SURVEY_BINS; bin++)
+            reconcile_bin(transfer, room, &kept, views, bin, band);
     }
     join_both_ways(transfer, room->zones);
 }

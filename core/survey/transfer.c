@@ -303,11 +303,14 @@ static void extend(const tracer *t, qs_transfer_pair *pair, double filled_m, con
         pair->bins[bin] = (qs_transfer_cell){0};
     for (int band = 0; band < t->transfer->band_count; band++) {
         double loss = QS_MAX(losses[band], 1e-9 / t->room->free_path_m);
-        double left = (pair->bins[filled - 2].all[band] + pair->bins[filled - 1].all[band]) /
-                      expm1(QS_MIN(loss * (edges_m[filled] - edges_m[filled - 2]), 500));
+        const qs_transfer_cell *last = &pair->bins[filled - 2];
+        double all = last[0].all[band] + last[1].all[band];
+        double mirrored = t->room->sides_m ? last[0].mirrored[band] + last[1].mirrored[band] : 0;
+        double left = all / expm1(QS_MIN(loss * (edges_m[filled] - edges_m[filled - 2]), 500));
         for (int bin = filled; bin < QS_SURVEY_BINS && left > 1e-30; bin++) {
             double energy = -left * expm1(-loss * (edges_m[bin + 1] - edges_m[bin]));
             pair->bins[bin].all[band] = (float)energy;
+            pair->bins[bin].mirrored[band] = (float)(energy * mirrored / all);
             left -= energy;
         }
     }
