@@ -53,7 +53,7 @@ bool qs_wall_holds(const qs_geometry *geometry, int index, qs_vec3 point)
 bool qs_chain_reaches(const qs_chain *chain, const qs_rays *rays, qs_vec3 target)
 {
     const qs_geometry *geometry = qs_rays_geometry(rays);
-    qs_vec3 points[QS_EARLY_MAX_ORDER + 2];
+    qs_vec3 points[QS_MAX_CHAIN + 2];
     points[0] = chain->images[0];
     points[chain->count + 1] = target;
     for (int i = chain->count; i > 0; i--) {

@@ -3,6 +3,7 @@
 #ifndef QS_EARLY_CHAIN_H
 #define QS_EARLY_CHAIN_H
 
+#include "dsp/path_set.h"
 #include "scene/rays/rays.h"
 
 #include <stdint.h>
@@ -12,8 +13,8 @@ enum { QS_EARLY_MAX_ORDER = 128 };
 /* images[0] is where the sound starts, and images[i + 1] is images[i] mirrored in walls[i]. */
 typedef struct {
     int count;
-    int32_t walls[QS_EARLY_MAX_ORDER];
-    qs_vec3 images[QS_EARLY_MAX_ORDER + 1];
+    int32_t walls[QS_MAX_CHAIN];
+    qs_vec3 images[QS_MAX_CHAIN + 1];
 } qs_chain;
 
 /* Positive on the side the normal points to. */

@@ -23,4 +23,4 @@ static const char *const method_names[] = {"auto", "image", "beam", NULL};
 /* clang-format on */
 
 const qs_param qs_early_params[] = {EARLY_PARAMS(0, 0), {0}};
-const qs_param qs_early_live_params[] = {EARLY_PARAMS(QS_DIFFRACTION_AUTO, 160), {0}};
+const qs_param qs_early_live_params[] = {EARLY_PARAMS(QS_DIFFRACTION_AUTO, 256), {0}};

@@ -15,8 +15,8 @@ typedef struct {
     const qs_survey_model *model;
     const qs_acoustics *acoustics;
     const qs_survey_route *route;
-    qs_survey_blend from, to;
-    qs_surroundings at_source, at_receiver;
+    qs_survey_end from, to;
+    qs_survey_change at_source, at_receiver; /* in the group being read */
     double straight_m, shortest_m;
     double edges_m[BINS + 1]; /* of the bins, beyond the straight way */
     double stretches[BINS];
@@ -44,7 +44,7 @@ static void blend_pairs(const reading *r, const qs_transfer *group, const qs_sur
 }
 
 /* A bin that no ray has reached keeps the directions of the one before. */
-static void read_arrivals(const qs_transfer_pair *pair, const qs_surroundings *change,
+static void read_arrivals(const qs_transfer_pair *pair, const qs_survey_change *change,
                           qs_arrival *arrivals)
 {
     qs_arrival arrival = {.spread = {1 / 3.0F, 1 / 3.0F, 1 / 3.0F}};
@@ -55,7 +55,7 @@ static void read_arrivals(const qs_transfer_pair *pair, const qs_surroundings *c
         for (int i = 0; i < 6 && cell->arriving > 1e-30F; i++)
             arrival.spread[i] = cell->arrival.spread[i] / cell->arriving;
         arrivals[bin] = arrival;
-        qs_arrival_add(&arrivals[bin], &change->arrival, 1);
+        qs_arrival_add(&arrivals[bin], &change->arrivals[bin], 1);
     }
 }
 
@@ -156,17 +156,24 @@ static void read_group(reading *r, const qs_transfer *group, const qs_transfer_p
         double mirrored[BINS];
         for (int bin = 0; bin < BINS; bin++) {
             const qs_transfer_cell *cell = &pair->bins[bin];
-            double local = r->at_source.kept[band] * r->at_receiver.kept[band] * r->stretches[bin];
+            double local = r->stretches[bin] * r->at_source.factors[bin][lane] *
+                           r->at_receiver.factors[bin][lane];
             double by_zones = QS_MAX(cell->all[lane] - cell->scattered_once[lane], 0) * local;
             r->all[band][bin] = (r->all[band][bin] + by_zones) * r->sent[bin];
             mirrored[bin] = cell->mirrored[lane] * r->sent[bin] * local;
         }
         take_out_paths(r, band, mirrored, &shares);
         r->loss_per_m[band] = 0;
-        for (int a = 0; a < r->from.count; a++)
+        for (int a = 0; a < r->from.blend.count; a++)
             r->loss_per_m[band] +=
-                r->from.weights[a] * group->last_loss_per_m[r->from.zones[a]][lane];
+                r->from.blend.weights[a] * group->last_loss_per_m[r->from.blend.zones[a]][lane];
     }
+}
+
+static void gather_both(reading *r, const qs_transfer *group)
+{
+    qs_survey_gather(r->model, group, &r->from, &r->to, &r->at_source);
+    qs_survey_gather(r->model, group, &r->to, &r->from, &r->at_receiver);
 }
 
 /* Sound leaves a source in the directions from which it would arrive there on the way back. */
@@ -175,18 +182,20 @@ static void read_groups(reading *r)
     const qs_survey_model *model = r->model;
     const qs_transfer *middle = &model->groups[model->middle_group];
     qs_transfer_pair pair = {0};
+    gather_both(r, middle);
     if (r->route->source.directivity != 0)
-        blend_pairs(r, middle, &r->to, &r->from, &pair);
+        blend_pairs(r, middle, &r->to.blend, &r->from.blend, &pair);
     read_arrivals(&pair, &r->at_source, r->arrivals);
     weigh_directivity(&r->route->source, r->arrivals, r->sent);
-    blend_pairs(r, middle, &r->from, &r->to, &pair);
+    blend_pairs(r, middle, &r->from.blend, &r->to.blend, &pair);
     read_arrivals(&pair, &r->at_receiver, r->arrivals);
     weigh_directivity(&r->route->receiver, r->arrivals, r->caught);
     read_group(r, middle, &pair);
     for (const qs_transfer *group = model->groups; group < model->groups + model->group_count;
          group++)
         if (group != middle) {
-            blend_pairs(r, group, &r->from, &r->to, &pair);
+            gather_both(r, group);
+            blend_pairs(r, group, &r->from.blend, &r->to.blend, &pair);
             read_group(r, group, &pair);
         }
 }
@@ -203,13 +212,13 @@ static void write_echogram(const reading *r, qs_echogram *echogram)
     memset(echogram, 0, sizeof *echogram);
     qs_survey_slopes(r->model, r->acoustics, &echogram->slopes);
     echogram->start_ms = r->shortest_m * ms_per_m;
-    for (int b = 0; b < r->to.count; b++)
-        echogram->exposure += r->to.weights[b] * r->model->exposures[r->to.zones[b]];
+    for (int b = 0; b < r->to.blend.count; b++)
+        echogram->exposure += r->to.blend.weights[b] * r->model->exposures[r->to.blend.zones[b]];
     for (int axis = 0; axis < 3; axis++)
         echogram->place[axis] = (qs_vec3_at(r->route->receiver.position, axis) +
                                  qs_vec3_at(r->route->source.position, (axis + 1) % 3)) /
                                 r->model->free_path_m;
-    if (r->from.count == 0 || r->to.count == 0)
+    if (r->from.blend.count == 0 || r->to.blend.count == 0)
         return;
     echogram->bin_count = BINS + 1 - first;
     for (int bin = first; bin <= BINS; bin++) {
@@ -275,13 +284,15 @@ void qs_survey_listen(const qs_survey_model *model, const qs_rays *rays,
     qs_vec3 source = route->source.position, receiver = route->receiver.position;
     reading r = {model, acoustics, route};
     qs_survey_sight from_source, from_receiver;
-    qs_survey_locate(model, rays, source, &r.from, &from_source);
-    qs_survey_locate(model, rays, receiver, &r.to, &from_receiver);
+    qs_survey_locate(model, rays, source, &r.from.blend, &from_source);
+    qs_survey_locate(model, rays, receiver, &r.to.blend, &from_receiver);
     r.straight_m = qs_vec3_distance(source, receiver);
-    qs_survey_look_round(model, &from_source, &r.from, &r.at_source);
-    qs_survey_look_round(model, &from_receiver, &r.to, &r.at_receiver);
-    qs_survey_place_bins(model, &r.from, &r.to, r.straight_m,
-                         r.at_source.depth_m + r.at_receiver.depth_m, r.edges_m, r.stretches);
+    qs_survey_look_round(model, &from_source, &r.from);
+    qs_survey_look_round(model, &from_receiver, &r.to);
+    double deeper_m =
+        r.from.own.depth_m - r.from.usual.depth_m + r.to.own.depth_m - r.to.usual.depth_m;
+    qs_survey_place_bins(model, &r.from.blend, &r.to.blend, r.straight_m, deeper_m, r.edges_m,
+                         r.stretches);
     if (model->scatter)
         qs_survey_scatter_once(model, rays, &from_source, &from_receiver, r.edges_m, r.all);
     r.shortest_m = qs_survey_route_m(model, rays, source, receiver);

@@ -21,11 +21,17 @@ typedef struct {
     bool is_last;
 } qs_trial_leg;
 
-/* The share of sound that the walls in view reflect, and from where and how far it then comes. */
+/* What the walls in view of a point reflect of one zone's sound, and the sums of its directions. */
+typedef struct {
+    float reflected;
+    qs_arrival arrival;
+} qs_seen_zone;
+
+/* The share of sound that the walls in view reflect, and from how far it then comes. */
 typedef struct {
     double kept[QS_MAX_BANDS];
-    qs_arrival arrival;
     double depth_m;
+    qs_seen_zone zones[QS_MAX_ZONES]; /* in the middle band */
 } qs_surroundings;
 
 struct qs_survey_model {
@@ -102,9 +108,26 @@ void qs_survey_place_bins(const qs_survey_model *model, const qs_survey_blend *f
 
 void qs_survey_find_surroundings(qs_survey_model *model, const qs_rays *rays);
 
-/* How a point differs from its zones: by factors on the energy, and terms for the rest. */
+/* A source or a receiver. */
+typedef struct {
+    qs_survey_blend blend;
+    qs_surroundings own, usual; /* of the point, and of its zones */
+} qs_survey_end;
+
+/* Sets the surroundings of an end that has its blend. */
 void qs_survey_look_round(const qs_survey_model *model, const qs_survey_sight *sight,
-                          const qs_survey_blend *blend, qs_surroundings *change);
+                          qs_survey_end *end);
+
+/* How a point differs from its zones: by factors on the energy, and terms for the directions. */
+typedef struct {
+    float factors[QS_SURVEY_BINS][QS_TRANSFER_BANDS];
+    qs_arrival arrivals[QS_SURVEY_BINS]; /* only of the middle group */
+} qs_survey_change;
+
+/* For one end, in the sound of the other. */
+void qs_survey_gather(const qs_survey_model *model, const qs_transfer *group,
+                      const qs_survey_end *end, const qs_survey_end *other,
+                      qs_survey_change *change);
 
 /* Adds the energy, without air, that a single wall scatters from one point to the other. */
 void qs_survey_scatter_once(const qs_survey_model *model, const qs_rays *rays,

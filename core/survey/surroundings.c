@@ -1,35 +1,62 @@
-/* A zone's echogram is a mean over all its points. Beside an absorbing wall less arrives, and none
- * from that side. As in the final gather of a radiosity renderer, a point looks at the walls around
- * it, and what they reflect is compared with the same for its zones. */
+/* A zone's echogram is a mean over all its points. Beside an absorbing wall less arrives, and
+ * before the door of a livelier room more. As in the final gather of a radiosity renderer, a point
+ * looks at the walls around it. Each reflects the sound of the zone in front of it, and the sum is
+ * compared with the same for the point's own zones. */
 #include "survey/parts.h"
 
-enum { LOOKS_PER_ZONE = 768, MOMENTS = 9 };
+#include <string.h>
+
+enum { LOOKS_PER_ZONE = 1536, STEPS_BACK = 4, BINS = QS_SURVEY_BINS, BANDS = QS_TRANSFER_BANDS };
 
 /* Keeps the ratios finite where nothing reflects. */
 static const double least_kept = 0.03;
 
 typedef struct {
     double materials[QS_MAX_MATERIALS]; /* each one's share of the view */
-    double moments[MOMENTS], depth_m;
+    double depth_m;
+    qs_surroundings seen;
 } view;
 
-static void see(const qs_survey_model *model, qs_hit hit, qs_vec3 u, double weight, view *v)
+/* Voxels that a wall runs through belong to no zone. */
+static int zone_before(const qs_zones *zones, qs_vec3 point, qs_vec3 u, double distance_m)
+{
+    double voxel_m = qs_vec3_length(zones->voxels.size_m);
+    int zone = -1;
+    for (int step = 0; step < STEPS_BACK && zone < 0 && distance_m > 0; step++) {
+        distance_m -= voxel_m * (1 << step) / 2;
+        zone = qs_zone_at(zones, qs_vec3_step(point, u, QS_MAX(distance_m, 0)));
+    }
+    return zone;
+}
+
+static void add_light(qs_seen_zone *sum, const qs_seen_zone *part, float weight)
+{
+    sum->reflected += weight * part->reflected;
+    qs_arrival_add(&sum->arrival, &part->arrival, weight);
+}
+
+/* `home` takes what lies in no zone. */
+static void see(const qs_survey_model *model, qs_vec3 point, qs_vec3 u, qs_hit hit, double weight,
+                qs_seen_zone *home, view *v)
 {
     double kept = least_kept;
+    int zone = -1;
     if (hit.wall >= 0) {
         int material = model->geometry->walls[hit.wall].material;
         v->materials[material] += weight;
         kept += pow(model->acoustics.surfaces[material].reflectivity[model->middle_band], 2);
         v->depth_m += weight * kept * hit.distance_m;
+        zone = zone_before(&model->zones, point, u, hit.distance_m);
     }
-    const double moments[MOMENTS] = {u.x,       u.y,       u.z,       u.x * u.x, u.y * u.y,
-                                     u.z * u.z, u.x * u.y, u.x * u.z, u.y * u.z};
-    for (int i = 0; i < MOMENTS; i++)
-        v->moments[i] += weight * kept * moments[i];
+    float x = (float)u.x, y = (float)u.y, z = (float)u.z;
+    add_light(zone < 0 ? home : &v->seen.zones[zone],
+              &(qs_seen_zone){1, {{x, y, z}, {x * x, y * y, z * z, x * y, x * z, y * z}}},
+              (float)(weight * kept));
 }
 
-static void sum_up(const qs_survey_model *model, const view *v, qs_surroundings *seen)
+static void sum_up(const qs_survey_model *model, view *v)
 {
+    qs_surroundings *seen = &v->seen;
     for (int band = 0; band < model->acoustics.band_count; band++) {
         seen->kept[band] = least_kept;
         for (int material = 0; material < model->geometry->material_count; material++)
@@ -37,9 +64,6 @@ static void sum_up(const qs_survey_model *model, const view *v, qs_surroundings 
                                 pow(model->acoustics.surfaces[material].reflectivity[band], 2);
     }
     seen->depth_m = v->depth_m / seen->kept[model->middle_band];
-    for (int i = 0; i < MOMENTS; i++)
-        *(i < 3 ? &seen->arrival.flow[i] : &seen->arrival.spread[i - 3]) =
-            (float)(v->moments[i] / seen->kept[model->middle_band]);
 }
 
 void qs_survey_find_surroundings(qs_survey_model *model, const qs_rays *rays)
@@ -54,28 +78,95 @@ void qs_survey_find_surroundings(qs_survey_model *model, const qs_rays *rays)
             qs_vec3 u = model->looks[i * 37 % QS_SURVEY_LOOKS];
             qs_hit hit = {0};
             bool hits = qs_rays_nearest(rays, point, u, HUGE_VAL, &hit);
-            see(model, hits ? hit : (qs_hit){.wall = -1}, u, 1.0 / LOOKS_PER_ZONE, &v);
+            see(model, point, u, hits ? hit : (qs_hit){.wall = -1}, 1.0 / LOOKS_PER_ZONE,
+                &v.seen.zones[index], &v);
         }
-        sum_up(model, &v, &model->surroundings[index]);
+        sum_up(model, &v);
+        model->surroundings[index] = v.seen;
     }
 }
 
 void qs_survey_look_round(const qs_survey_model *model, const qs_survey_sight *sight,
-                          const qs_survey_blend *blend, qs_surroundings *change)
+                          qs_survey_end *end)
 {
     view v = {0};
+    qs_seen_zone home = {0};
     for (int i = 0; i < QS_SURVEY_LOOKS; i++)
-        see(model, sight->hits[i], model->looks[i], 1.0 / QS_SURVEY_LOOKS, &v);
-    sum_up(model, &v, change);
-    double usual[QS_MAX_BANDS] = {0};
-    for (int i = 0; i < blend->count; i++) {
-        const qs_surroundings *zone = &model->surroundings[blend->zones[i]];
+        see(model, sight->point, model->looks[i], sight->hits[i], 1.0 / QS_SURVEY_LOOKS, &home, &v);
+    sum_up(model, &v);
+    qs_surroundings *usual = memset(&end->usual, 0, sizeof end->usual);
+    for (int i = 0; i < end->blend.count; i++) {
+        const qs_surroundings *zone = &model->surroundings[end->blend.zones[i]];
+        double weight = end->blend.weights[i];
+        add_light(&v.seen.zones[end->blend.zones[i]], &home, (float)weight);
         for (int band = 0; band < model->acoustics.band_count; band++)
-            usual[band] += blend->weights[i] * zone->kept[band];
-        change->depth_m -= blend->weights[i] * zone->depth_m;
-        qs_arrival_add(&change->arrival, &zone->arrival, (float)-blend->weights[i]);
+            usual->kept[band] += weight * zone->kept[band];
+        usual->depth_m += weight * zone->depth_m;
+        for (int k = 0; k < model->zones.count; k++)
+            add_light(&usual->zones[k], &zone->zones[k], (float)weight);
     }
-    for (int band = 0; band < model->acoustics.band_count; band++)
-        change->kept[band] =
-            blend->count && blend->spreading == 1 ? change->kept[band] / usual[band] : 1;
+    end->own = v.seen;
+}
+
+/* What the walls in view reflect in each bin. */
+typedef struct {
+    float energies[BINS][BANDS];
+    qs_arrival arrivals[BINS];
+    float reflected;
+} gathered;
+
+static void gather(gathered *restrict sum, const qs_seen_zone *seen,
+                   const float (*restrict energies)[BANDS], int middle)
+{
+    sum->reflected += seen->reflected;
+    for (int bin = 0; bin < BINS && seen->reflected > 0; bin++) {
+        for (int band = 0; band < BANDS; band++)
+            sum->energies[bin][band] += seen->reflected * energies[bin][band];
+        qs_arrival_add(&sum->arrivals[bin], &seen->arrival, energies[bin][middle]);
+    }
+}
+
+static void light_zone(const qs_transfer *group, int zone_count, const qs_survey_blend *from,
+                       int zone, float (*restrict energies)[BANDS])
+{
+    for (int i = 0; i < from->count; i++) {
+        const qs_transfer_pair *pair = &group->pairs[from->zones[i] * zone_count + zone];
+        float weight = (float)from->weights[i];
+        for (int bin = 0; bin < BINS; bin++)
+            for (int band = 0; band < BANDS; band++)
+                energies[bin][band] += weight * pair->bins[bin].all[band];
+    }
+}
+
+void qs_survey_gather(const qs_survey_model *model, const qs_transfer *group,
+                      const qs_survey_end *end, const qs_survey_end *other,
+                      qs_survey_change *change)
+{
+    int middle = model->middle_band % BANDS;
+    gathered own = {0}, usual = {0};
+    for (int zone = 0; zone < model->zones.count; zone++) {
+        float energies[BINS][BANDS] = {{0}};
+        light_zone(group, model->zones.count, &other->blend, zone, energies);
+        gather(&own, &end->own.zones[zone], (const float(*)[BANDS])energies, middle);
+        gather(&usual, &end->usual.zones[zone], (const float(*)[BANDS])energies, middle);
+    }
+    memset(change, 0, sizeof *change);
+    bool is_inside = end->blend.count && end->blend.spreading == 1;
+    for (int bin = 0; bin < BINS; bin++) {
+        for (int lane = 0; lane < group->band_count; lane++) {
+            int band = group->first_band + lane;
+            double here = own.energies[bin][lane] / own.reflected + 1e-30;
+            double there = usual.energies[bin][lane] / usual.reflected + 1e-30;
+            change->factors[bin][lane] = is_inside
+                                             ? (float)(end->own.kept[band] / end->usual.kept[band] *
+                                                       qs_clamp(here / there, 0.1, 10))
+                                             : 1;
+        }
+        if (own.energies[bin][middle] > 1e-30F && usual.energies[bin][middle] > 1e-30F) {
+            qs_arrival_add(&change->arrivals[bin], &own.arrivals[bin],
+                           1 / own.energies[bin][middle]);
+            qs_arrival_add(&change->arrivals[bin], &usual.arrivals[bin],
+                           -1 / usual.energies[bin][middle]);
+        }
+    }
 }

@@ -15,9 +15,9 @@
 
 enum {
     BANDS = QS_TRANSFER_BANDS,
-    FIRST_RAYS = 640,
-    FEWEST_RAYS = 64,
-    FULL_SLICES = 3, /* after these the number of rays falls as 1 / distance */
+    FIRST_RAYS = 1920, /* their number falls as 1 / distance */
+    FEWEST_RAYS = 96,
+    FEWEST_SLICES = 3,
     MAX_SLICES = 150,
     MAX_BOUNCES_PER_SLICE = 200, /* frees a ray that is caught in a crack */
     MAX_IMAGE_ORDER = 256,
@@ -192,7 +192,7 @@ static void follow_images(tracer *t, ray r, int index)
 static void emit(tracer *t, const qs_zone *zone)
 {
     const qs_zones *zones = t->room->zones;
-    double turn_rad = QS_TWO_PI * qs_random_uniform(&t->random);
+    qs_vec3 mirror = qs_ray_anywhere(&t->random); /* or no ray would ever go straight up */
     double step_m = t->room->free_path_m / samples_per_free_path;
     for (int i = 0; i < FIRST_RAYS; i++) {
         double draws[5];
@@ -202,11 +202,11 @@ static void emit(tracer *t, const qs_zone *zone)
         qs_vec3 start =
             qs_voxel_point(&zones->voxels, voxel, (qs_vec3){draws[1], draws[2], draws[3]});
         double u[3];
-        qs_sphere_point(i, FIRST_RAYS, turn_rad, u);
+        qs_sphere_point(i, FIRST_RAYS, 0, u);
         ray *r = &t->rays[0][i];
         *r = (ray){start,
                    start,
-                   {u[0], u[1], u[2]},
+                   qs_ray_mirrored((qs_vec3){u[0], u[1], u[2]}, mirror),
                    .sample_m = draws[4] * step_m,
                    .wall = -1,
                    .lead_band = i % t->transfer->band_count};
@@ -277,9 +277,9 @@ static double trace_slices(tracer *t, double *last_loss_per_m)
             return HUGE_VAL;
         floor = slice == 1 ? strongest * pow(10, -floor_db / 10) : floor;
         if (slice == MAX_SLICES ||
-            (strongest < floor && (slice - FULL_SLICES) * slice_m > 2 * t->geometry->size_m))
+            (strongest < floor && (slice - FEWEST_SLICES) * slice_m > 2 * t->geometry->size_m))
             return slice * slice_m;
-        int wanted = FIRST_RAYS * FULL_SLICES / QS_MAX(slice, FULL_SLICES);
+        int wanted = FIRST_RAYS / slice;
         count = resample(t, rays, count, history[slice], t->rays[slice % 2],
                          QS_MAX(wanted, FEWEST_RAYS));
     }

@@ -1,6 +1,7 @@
-/* Each image is only a proposal, which a ray from the receiver must confirm. The source's own rows
- * come first, then the strongest of the others. An image that the limit leaves out, or that would
- * arrive together with one that is played, is added as energy to the nearest path of its echo. */
+/* Each image is only a proposal, which a ray from the receiver must confirm. One echo of every
+ * round trip comes first, so that a train is not cut short. Then come the rest of the source's own
+ * rows, and the strongest of the others. An image that the limit leaves out, or that would arrive
+ * together with one that is played, is added as energy to the nearest path. */
 #include "early/flutter/train.h"
 
 #include "base/memory.h"
@@ -29,7 +30,7 @@ typedef struct {
 /* All by the wall that comes first. */
 typedef struct {
     qs_flutter_train train;
-    echo echoes[2][QS_EARLY_MAX_ORDER + 1];
+    echo echoes[2][QS_MAX_CHAIN + 1];
     int next[2][ROWS], misses[2][ROWS];
     double strongest[ROWS];
 } progress;
@@ -57,19 +58,16 @@ static void start_train(flutter *f, const qs_facing_walls *facing)
         double energies[QS_MAX_BANDS];
         for (int band = 0; band < bands; band++)
             energies[band] = 1;
-        for (int n = 0; n <= QS_EARLY_MAX_ORDER; n++) {
+        for (int n = 0; n <= QS_MAX_CHAIN; n++) {
             p->echoes[first][n].energy = gsl_stats_max(energies, 1, (size_t)bands);
             p->echoes[first][n].count = 0;
             qs_flutter_mirror(f->search, collector, facing->walls[(first + n) % 2], energies);
             for (int band = 0; band < bands; band++)
                 energies[band] *= airs[band];
         }
-        for (int row = 0; row < p->train.row_count; row++) {
-            p->next[first][row] = p->train.rows[row].first_echo;
-            p->misses[first][row] = 0;
-            p->strongest[row] = gsl_stats_max(p->train.rows[row].energies, 1, (size_t)bands);
-        }
     }
+    for (int row = 0; row < p->train.row_count; row++)
+        p->strongest[row] = gsl_stats_max(p->train.rows[row].energies, 1, (size_t)bands);
 }
 
 static qs_vec3 image_of(const progress *p, int first, int row, int n)
@@ -82,17 +80,22 @@ static double length_of(const flutter *f, const progress *p, int first, int row,
     return qs_vec3_distance(image_of(p, first, row, n), f->search->receiver);
 }
 
+static double strength_of(const flutter *f, const progress *p, int first, int row, int n)
+{
+    double rooms = length_of(f, p, first, row, n) / f->across_m;
+    return p->echoes[first][n].energy * p->strongest[row] / (rooms * rooms);
+}
+
 /* Queues the next echo of a row, by its strength, unless the row has ended. */
 static void queue_row(const flutter *f, qs_queue *queue, int item, int first)
 {
     const progress *p = &f->trains[item / ROWS];
     int row = item % ROWS, n = p->next[first][row];
-    if (n + p->train.rows[row].order > QS_EARLY_MAX_ORDER || p->misses[first][row] > MAX_MISSES)
+    if (n + p->train.rows[row].order > QS_MAX_CHAIN || p->misses[first][row] > MAX_MISSES)
         return;
-    double rooms = length_of(f, p, first, row, n) / f->across_m;
-    double energy = p->echoes[first][n].energy * p->strongest[row] / (rooms * rooms);
-    if (energy > FOLLOWED)
-        qs_queue_push(queue, (qs_queued){row ? 1 / energy : -energy, item, first});
+    double strength = strength_of(f, p, first, row, n);
+    if (strength > FOLLOWED)
+        qs_queue_push(queue, (qs_queued){-strength, item, first});
 }
 
 static int nearest_path(const echo *e, double length_m)
@@ -108,7 +111,7 @@ static int nearest_path(const echo *e, double length_m)
 static bool try_image(flutter *f, progress *p, int first, int row, int *left, qs_error *error)
 {
     const qs_flutter_search *search = f->search;
-    int n = p->next[first][row]++;
+    int n = p->next[first][row];
     echo *e = &p->echoes[first][n];
     double length_m = length_of(f, p, first, row, n);
     bool belongs = qs_flutter_belonging(&p->train, length_m, length_of(f, p, first, 0, n)) > 0;
@@ -134,19 +137,55 @@ static bool try_image(flutter *f, progress *p, int first, int row, int *left, qs
     return true;
 }
 
-static bool add_echoes(flutter *f, qs_error *error)
+typedef enum { ROUND_TRIPS, OWN_ROWS, SIDE_ROWS } stage;
+
+/* Adds up to `left` paths, and counts that down. */
+static bool add_echoes(flutter *f, stage s, int *left, qs_error *error)
 {
     qs_queue queue = {f->entries};
-    for (int i = 0; i < f->train_count; i++)
-        for (int k = 0; k < 2 * f->trains[i].train.row_count; k++)
-            queue_row(f, &queue, i * ROWS + k / 2, k % 2);
-    for (int left = f->search->most_paths; left > 0 && queue.count;) {
+    for (int i = 0; i < f->train_count; i++) {
+        progress *p = &f->trains[i];
+        int end = s == SIDE_ROWS ? p->train.row_count : 1;
+        for (int row = s == SIDE_ROWS; row < end; row++)
+            for (int first = 0; first < (s == ROUND_TRIPS ? 1 : 2); first++) {
+                p->next[first][row] = p->train.rows[row].first_echo;
+                p->next[first][row] += s == ROUND_TRIPS ? p->next[first][row] % 2 : 0;
+                p->misses[first][row] = 0;
+                queue_row(f, &queue, i * ROWS + row, first);
+            }
+    }
+    while (*left > 0 && queue.count) {
         qs_queued next = qs_queue_pop(&queue);
-        if (!try_image(f, &f->trains[next.item / ROWS], next.other, next.item % ROWS, &left, error))
+        progress *p = &f->trains[next.item / ROWS];
+        if (!try_image(f, p, next.other, next.item % ROWS, left, error))
             return false;
+        p->next[next.other][next.item % ROWS] += s == ROUND_TRIPS ? 2 : 1;
         queue_row(f, &queue, next.item, next.other);
     }
     return true;
+}
+
+/* The round trips get up to half of the limit. The side rows only add detail, and get a third. */
+static bool add_all_echoes(flutter *f, qs_error *error)
+{
+    int most = f->search->most_paths, left = most / 2;
+    if (!add_echoes(f, ROUND_TRIPS, &left, error))
+        return false;
+    left += most - most / 2;
+    if (!add_echoes(f, OWN_ROWS, &left, error))
+        return false;
+    left = QS_MIN(left, most / 3);
+    return add_echoes(f, SIDE_ROWS, &left, error);
+}
+
+/* The energy of the echoes that an echo stands for, over its own. */
+static double round_trip_factor(const flutter *f, const progress *p, int first, int n)
+{
+    double left_out = 0;
+    for (int k = 1; k < 4 && first == 0 && n % 2 == 0; k++)
+        if (n - k / 2 >= p->next[k % 2][0] && p->misses[k % 2][0] == 0)
+            left_out += strength_of(f, p, k % 2, 0, n - k / 2);
+    return left_out > 0 ? 1 + left_out / strength_of(f, p, 0, 0, n) : 1;
 }
 
 static void take_up_the_rest(const flutter *f, const progress *p, int first, int n)
@@ -164,13 +203,15 @@ static void take_up_the_rest(const flutter *f, const progress *p, int first, int
             continue;
         double share = qs_flutter_belonging(&p->train, length_m, own_m);
         for (int band = 0; band < set->band_count; band++)
-            added[nearest][band] += share * (row->energies[band] - (is_played ? row->own[band] : 0));
+            added[nearest][band] +=
+                share * (row->energies[band] - (is_played ? row->own[band] : 0));
     }
+    double factor = round_trip_factor(f, p, first, n);
     for (int i = 0; i < e->count; i++) {
         const double *own = p->train.rows[e->paths[i].row].own;
         double *gains = set->gains + set->paths[e->paths[i].place].gains_at;
         for (int band = 0; band < set->band_count; band++)
-            gains[band] *= own[band] > 1e-30 ? sqrt(1 + added[i][band] / own[band]) : 1;
+            gains[band] *= own[band] > 1e-30 ? sqrt(factor * (1 + added[i][band] / own[band])) : 1;
     }
 }
 
@@ -206,10 +247,10 @@ bool qs_flutter_add(const qs_flutter_search *search, qs_collector *collector, qs
     /* The cap would move paths while their places are in use. */
     size_t cap = collector->cap;
     collector->cap = QS_MAX_PATHS;
-    bool ok = add_echoes(f, error);
+    bool ok = add_all_echoes(f, error);
     collector->cap = cap;
     for (const progress *p = f->trains; ok && p < f->trains + f->train_count; p++)
-        for (int k = 0; k < 2 * (QS_EARLY_MAX_ORDER + 1); k++)
+        for (int k = 0; k < 2 * (QS_MAX_CHAIN + 1); k++)
             if (p->echoes[k % 2][k / 2].count)
                 take_up_the_rest(f, p, k % 2, k / 2);
     qs_free(f);

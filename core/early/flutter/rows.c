@@ -74,7 +74,8 @@ static void lay_line(const qs_flutter_search *search, const qs_collector *collec
             image = qs_wall_mirror(&collector->geometry->walls[wall], image);
             point.offset = qs_vec3_sub(image, search->source);
             qs_flutter_mirror(search, collector, wall, point.energies);
-            point.strongest = gsl_stats_max(point.energies, 1, (size_t)collector->acoustics->band_count);
+            point.strongest =
+                gsl_stats_max(point.energies, 1, (size_t)collector->acoustics->band_count);
             line->points[line->count++] = point;
         }
     }
@@ -117,8 +118,8 @@ static void sum_rings(const lattice_line lines[2], double width_m, int single_or
                 continue;
             double along = a->order * lines[0].width_m, across = b->order * lines[1].width_m;
             double radii = (along * along + across * across) / (width_m * width_m);
-            int index = (int)qs_clamp(0.5 + log(radii) / log(ring_ratio * ring_ratio), 0,
-                                      QS_MAX_RINGS - 1);
+            int index =
+                (int)qs_clamp(0.5 + log(radii) / log(ring_ratio * ring_ratio), 0, QS_MAX_RINGS - 1);
             qs_flutter_row *ring = &rings[index];
             for (int band = 0; band < bands; band++)
                 ring->energies[band] += a->energies[band] * b->energies[band];
@@ -140,7 +141,7 @@ static bool confirm_ring(const qs_flutter_search *search, const qs_collector *co
     int n = QS_MAX(search->order - ring->order + 1, 1);
     qs_vec3 image = {0};
     for (;; n++) {
-        if (ring->order == 0 || n + ring->order > QS_EARLY_MAX_ORDER)
+        if (ring->order == 0 || n + ring->order > QS_MAX_CHAIN)
             return false;
         image = qs_vec3_add(train->images[0][n], ring->offset);
         if (qs_flutter_belonging(train, qs_vec3_distance(image, search->receiver),
@@ -172,7 +173,7 @@ void qs_flutter_lay_rows(const qs_flutter_search *search, const qs_collector *co
     for (int first = 0; first < 2; first++) {
         qs_vec3 *images = train->images[first];
         images[0] = search->source;
-        for (int n = 0; n < QS_EARLY_MAX_ORDER; n++)
+        for (int n = 0; n < QS_MAX_CHAIN; n++)
             images[n + 1] = qs_wall_mirror(
                 &collector->geometry->walls[train->facing.walls[(first + n) % 2]], images[n]);
     }

@@ -39,7 +39,7 @@ typedef struct {
 typedef struct {
     qs_facing_walls facing;
     /* The source's own row, by the wall that comes first and the number of reflections. */
-    qs_vec3 images[2][QS_EARLY_MAX_ORDER + 1];
+    qs_vec3 images[2][QS_MAX_CHAIN + 1];
     qs_flutter_row rows[QS_MAX_FLUTTER_ROWS]; /* the source's own first */
     int row_count;
 } qs_flutter_train;
