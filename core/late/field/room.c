@@ -16,20 +16,14 @@ static qs_curve trip_db(const qs_slopes *slopes, int slope, double trip_ms)
     return db;
 }
 
+/* The decays are met at the bands' centres. Between them they change smoothly, as in a room. */
 static void set_losses(qs_late_room *room, const qs_slopes *slopes, int slope, double rate_hz)
 {
     const int *delays = room->plan.delays[slope];
-    double factors[QS_MAX_BANDS];
-    int typical = delays[QS_FIELD_LINES * 2 / 3];
-    qs_curve db = trip_db(slopes, slope, 1000.0 * typical / rate_hz);
-    qs_loss_corrections(&db, true, rate_hz, factors);
-    /* The full correction meets a band's T30, but lets the middle of its decay curve sag. */
-    for (int band = 0; band < db.count; band++)
-        factors[band] = sqrt(factors[band]);
     for (int line = 0, lane = slope * QS_FIELD_LINES; line < QS_FIELD_LINES; line++, lane++) {
         qs_shelves filter;
-        db = trip_db(slopes, slope, 1000.0 * delays[line] / rate_hz);
-        qs_loss_filter(&db, factors, true, rate_hz, &filter);
+        qs_curve db = trip_db(slopes, slope, 1000.0 * delays[line] / rate_hz);
+        qs_loss_filter(&db, NULL, true, rate_hz, &filter);
         if (filter.count == 0) {
             double gain = filter.gain;
             filter = room->level;

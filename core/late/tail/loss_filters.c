@@ -76,7 +76,7 @@ void qs_loss_filter(const qs_curve *trip_db, const double *factors, bool has_mar
 {
     qs_curve db = within_contrast(trip_db);
     double most_db = qs_curve_max(&db);
-    for (int band = 0; band < db.count; band++)
+    for (int band = 0; band < db.count && factors; band++)
         db.values[band] *= factors[band];
     double ceiling_db = has_margin ? most_db / 2 : most_db;
     if (ceiling_db < 0)

@@ -10,7 +10,8 @@
  * serve a whole network. */
 void qs_loss_corrections(const qs_curve *trip_db, bool has_margin, double rate_hz, double *factors);
 
-/* Nowhere has less loss than the least damped band, or with `has_margin` than half of that. */
+/* Nowhere has less loss than the least damped band, or with `has_margin` than half of that.
+ * `factors` may be NULL. */
 void qs_loss_filter(const qs_curve *trip_db, const double *factors, bool has_margin, double rate_hz,
                     qs_shelves *filter);
 
