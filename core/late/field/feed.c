@@ -132,12 +132,13 @@ static void set_taps(const fitting *f, int slope, double start_cells, qs_late_fe
     for (int tap = 0, cell = feed->first_tap; tap < QS_FEED_TAPS; tap++, cell++) {
         double at =
             (double)qs_field_tap_delay(&f->plan, slope, cell) / f->plan.cell_frames - start_cells;
-        /* Once the lines have begun to answer, every other tap hands its energy to the two beside
-         * it. Those that stay feed lines on which the channels' weights are still uncorrelated. */
+        /* Once the lines have begun to answer, one tap of each pair plays for both. Those that stay
+         * feed lines on which the channels' weights are still uncorrelated, and feed them alike. */
         double thinned = qs_clamp(at / thinning_cells - 1, 0, 1);
-        double kept =
-            __builtin_parity((unsigned)cell % QS_FIELD_LINES) == slope % 2 ? 1 : 1 - thinned;
-        double energy = kept * (profile_until(profile, at + thinned / 2) - played);
+        bool stays = __builtin_parity((unsigned)cell % QS_FIELD_LINES) == slope % 2;
+        double until = at + (stays && cell % 2 == 0 ? thinned : 0);
+        double energy =
+            (stays ? 1 : 1 - thinned) * QS_MAX(profile_until(profile, until) - played, 0);
         played += energy;
         double weight = energy > least
                             ? sqrt(energy - least) * qs_field_grain(slope, cell, f->echogram->place)
