@@ -27,7 +27,7 @@ pdlibbuilder = $(MAKE) $(if $(V),,-s) -C $(library) -f $(root.from.library)/make
 .PHONY: all binaries patches
 all: binaries patches
 
-binaries: $(externals.objects) $(common.library) $(core.library)
+binaries: $(externals.objects) $(common.library) $(core.library) | patches
 	$(Q)mkdir -p $(library)
 	+$(Q)$(pdlibbuilder) post $(if $(V),,>/dev/null)
 
