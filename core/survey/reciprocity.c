@@ -10,8 +10,7 @@ enum { SCALING_ROUNDS = 3 };
 
 static const double mixing_free_paths = 12;
 /* A reading blends several pairs of zones, and has about this much less noise than one. */
-static const double pairs_per_reading = 12;
-static const double evidence_pace = 0.4; /* per bin */
+static const double pairs_per_reading = 16;
 
 typedef struct {
     float at[QS_MAX_ZONES][QS_MAX_ZONES];
@@ -74,43 +73,46 @@ static void find_mixed(const by_pair *traced, const by_pair *kept, const qs_zone
 }
 
 /* The two ways of a pair are traced by different rays. Where both depart from mixed sound alike,
- * the departure is real, and where they differ it is noise. Returns the first over the second, for
- * all pairs of one zone: behind a doorway or a corner, sound mixes later than elsewhere. */
-static double real_over_noise(const by_pair *traced, const by_pair *mixed, int count, int a)
+ * the departure is real, and where they differ it is noise. Returns the share that is noise. */
+static double share_of_chance(const by_pair *traced, const by_pair *mixed, int count)
 {
     double real = 0, noise = 0;
-    for (int b = 0; b < count; b++) {
-        double mean = ((double)mixed->at[a][b] + mixed->at[b][a]) / 2;
-        if (b == a || !(mean > 0))
-            continue;
-        double there = traced->at[a][b] - mean, back = traced->at[b][a] - mean;
-        real += there * back / mean;
-        noise += (there - back) * (there - back) / (2 * mean);
-    }
-    return noise > 0 ? real / noise : 0;
+    for (int a = 0; a < count; a++)
+        for (int b = 0; b < a; b++) {
+            double mean = ((double)mixed->at[a][b] + mixed->at[b][a]) / 2;
+            double there = traced->at[a][b] - mean, back = traced->at[b][a] - mean;
+            real += mean > 0 ? there * back / mean : 0;
+            noise += mean > 0 ? (there - back) * (there - back) / (2 * mean) : 0;
+        }
+    return noise > 0 ? noise / (noise + pairs_per_reading * QS_MAX(real, 0)) : 0;
 }
 
-/* Shrinks every pair towards mixed sound, as a Wiener filter would. `evidence` is each zone's
- * running mean over this bin and the later ones. */
-static void pool(by_pair *traced, const qs_zones *zones, const by_pair *kept, double *evidence,
+/* The share of all zones that each one sees. Behind a doorway or a corner, sound mixes slowly. */
+static void find_views(const qs_transfer_room *room, float *views)
+{
+    const qs_zones *zones = room->zones;
+    for (int a = 0; a < zones->count; a++)
+        for (int b = 0; b < zones->count; b++)
+            if (a == b ||
+                !qs_rays_blocked(room->rays, zones->zones[a].centre, zones->zones[b].centre))
+                views[a] += 1 / (float)zones->count;
+}
+
+/* Shrinks every pair towards mixed sound, as a Wiener filter would. */
+static void pool(by_pair *traced, const qs_zones *zones, const by_pair *kept, const float *views,
                  double trust)
 {
     by_pair mixed;
     find_mixed(traced, kept, zones, &mixed);
-    float shares[QS_MAX_ZONES];
-    for (int a = 0; a < zones->count; a++) {
-        evidence[a] +=
-            evidence_pace * (real_over_noise(traced, &mixed, zones->count, a) - evidence[a]);
-        shares[a] = (float)(trust / (1 + pairs_per_reading * QS_MAX(evidence[a], 0)));
-    }
+    float share = (float)(trust * share_of_chance(traced, &mixed, zones->count));
     for (int a = 0; a < zones->count; a++)
         for (int b = 0; b < zones->count; b++)
-            traced->at[a][b] += QS_MIN(shares[a], shares[b]) * (mixed.at[a][b] - traced->at[a][b]);
+            traced->at[a][b] += share * views[a] * views[b] * (mixed.at[a][b] - traced->at[a][b]);
 }
 
 /* Scattered sound mixes sooner than mirrored sound, so each is treated by itself. */
 static void reconcile_bin(qs_transfer *transfer, const qs_transfer_room *room, const by_pair *kept,
-                          double (*evidence)[QS_MAX_ZONES], int bin, int band)
+                          const float *views, int bin, int band)
 {
     int count = room->zones->count;
     by_pair parts[2];
@@ -126,7 +128,7 @@ static void reconcile_bin(qs_transfer *transfer, const qs_transfer_room *room, c
     double trust = QS_MIN(mixing * mixing, 1);
     for (int part = 0; part <= has_mirrored; part++) {
         balance(&parts[part], room->zones, trust);
-        pool(&parts[part], room->zones, kept, evidence[part], trust);
+        pool(&parts[part], room->zones, kept, views, trust);
     }
     for (int a = 0; a < count; a++)
         for (int b = 0; b < count; b++) {
@@ -155,12 +157,13 @@ static void join_both_ways(qs_transfer *transfer, const qs_zones *zones)
 
 void qs_transfer_reconcile(qs_transfer *transfer, const qs_transfer_room *room)
 {
+    float views[QS_MAX_ZONES] = {0};
+    find_views(room, views);
     for (int band = 0; band < transfer->band_count; band++) {
         by_pair kept;
         find_delay_losses(transfer, room->zones, band, &kept);
-        double evidence[2][QS_MAX_ZONES] = {{0}};
-        for (int bin = QS_SURVEY_BINS - 1; bin > 0; bin--)
-            reconcile_bin(transfer, room, &kept, evidence, bin, band);
+        for (int bin = 1; bin < QS_SURVEY_BINS; bin++)
+            reconcile_bin(transfer, room, &kept, views, bin, band);
     }
     join_both_ways(transfer, room->zones);
 }
