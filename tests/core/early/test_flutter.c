@@ -60,10 +60,10 @@ static void exact_energies(const box *b, double *windows)
 }
 
 static const box boxes[] = {
-    {"two hard walls", {8, 6, 3}, {0.98, 0.5, 0.5}, {2, 2.5, 1.4}, {5.5, 3.2, 1.6}, 1},
-    {"a corridor's ends", {25, 3, 3}, {0.97, 0.4, 0.6}, {4, 1.2, 1.4}, {15, 1.9, 1.7}, 2},
+    {"two hard walls", {8, 6, 3}, {0.98, 0.5, 0.5}, {2, 2.5, 1.4}, {5.5, 3.2, 1.6}, 0.5},
+    {"a corridor's ends", {25, 3, 3}, {0.97, 0.4, 0.6}, {4, 1.2, 1.4}, {15, 1.9, 1.7}, 0.5},
     {"floor and ceiling", {20, 14, 5}, {0.3, 0.3, 0.98}, {6, 5, 1.3}, {9, 8, 1.7}, 2},
-    {"livelier sides", {10, 7, 4}, {0.98, 0.7, 0.6}, {2, 2.5, 1.4}, {7, 4.2, 1.6}, 3.5}};
+    {"livelier sides", {10, 7, 4}, {0.98, 0.7, 0.6}, {2, 2.5, 1.4}, {7, 4.2, 1.6}, 1.5}};
 
 TEST(the_echoes_have_the_energy_of_the_exact_images)
 {

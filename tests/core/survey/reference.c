@@ -89,9 +89,16 @@ static const qs_wall *first_wall(const qs_geometry *geometry, triple from, tripl
 
 typedef struct {
     triple position, direction;
-    double energy, travelled_m;
+    double energy, sent, travelled_m;
     bool is_scattered;
 } ray;
+
+/* Of energy, for a first-order pattern that is level and has a yaw. */
+static double pattern(const qs_pose *pose, triple direction)
+{
+    triple front = {{cos(pose->yaw_deg * M_PI / 180), sin(pose->yaw_deg * M_PI / 180), 0}};
+    return pow(1 - pose->directivity + pose->directivity * dot(front, direction), 2);
+}
 
 static void catch_leg(reference *result, const qs_acoustics *acoustics, int band, const ray *r,
                       double length_m, double radius_m)
@@ -107,7 +114,8 @@ static void catch_leg(reference *result, const qs_acoustics *acoustics, int band
     double ms = 1000 * m / acoustics->speed_m_per_s;
     if (leaves <= enters || ms >= LONGEST_MS)
         return;
-    double energy = r->energy * (leaves - enters) * 3 / pow(radius_m, 3) *
+    double energy = r->energy * r->sent * (leaves - enters) * 3 / pow(radius_m, 3) *
+                    pattern(&acoustics->receiver, step((triple){{0}}, r->direction, -1)) *
                     pow(10, -acoustics->air_db_per_m[band] * m / 10);
     result->reflected[(int)ms] += energy;
     result->scattered[(int)ms] += r->is_scattered ? energy : 0;
@@ -134,6 +142,7 @@ void reference_trace(reference *result, const qs_geometry *geometry, const qs_ac
     uint64_t state = 1;
     for (int i = 0; i < rays; i++) {
         ray r = {of(acoustics->source.position), any_direction(&state), 1.0 / rays};
+        r.sent = pattern(&acoustics->source, r.direction);
         while (survives(&r, 1.0 / rays, decay_ms * acoustics->speed_m_per_s / 1000, &state)) {
             double length_m = 0;
             const qs_wall *wall = first_wall(geometry, r.position, r.direction, &length_m);

@@ -55,8 +55,9 @@ void stage_listen(stage *s, qs_vec3 source, qs_vec3 receiver)
     assert_non_null(s->model);
     qs_early_settings settings = {0};
     qs_early_report report;
-    qs_params_reset(qs_early_params, &settings);
-    settings.order = 3;
+    qs_params_reset(qs_early_live_params, &settings);
+    settings.diffraction = 0;
+    settings.scatter = settings.room_frame = true;
     assert_true(qs_early_trace(s->early, s->geometry, &s->acoustics, &settings, &s->paths, &report,
                                NULL, NULL));
     qs_survey_scatter(s->model, &s->acoustics, source, receiver, &s->paths);
@@ -82,6 +83,8 @@ void stage_play(stage *s)
     qs_layout layout;
     qs_layout_ambisonic(&layout, 1, NULL);
     qs_late_player_set_layout(player, &layout);
+    qs_frame facing = qs_pose_frame(&s->acoustics.receiver);
+    qs_late_player_aim(player, &facing, s->acoustics.receiver.directivity);
     s->length_ms = (int)fmin(300 + 1.2 * s->echogram.slopes.t60_ms[0][3], LONGEST_MS);
     float input[PER_MS] = {1};
     for (int at = 0; at < s->length_ms * PER_MS; at += PER_MS) {
@@ -95,9 +98,33 @@ void stage_play(stage *s)
 static qs_cascade band_pass(double low_hz, double high_hz)
 {
     qs_cascade band = {0};
-    qs_cascade_add_butterworth(&band, QS_HIGHPASS, 8, low_hz, RATE);
-    qs_cascade_add_butterworth(&band, QS_LOWPASS, 8, high_hz, RATE);
+    int order = high_hz > 1.5 * low_hz ? 8 : 16;
+    qs_cascade_add_butterworth(&band, QS_HIGHPASS, order, low_hz, RATE);
+    qs_cascade_add_butterworth(&band, QS_LOWPASS, order, high_hz, RATE);
     return band;
+}
+
+static void filtered_energy(const qs_cascade *band, const float *signal, int length_ms,
+                            double *energy)
+{
+    qs_cascade_state state = {0};
+    for (int ms = 0; ms < length_ms; ms++) {
+        float filtered[PER_MS];
+        qs_cascade_run(band, &state, signal + (ptrdiff_t)ms * PER_MS, filtered, PER_MS);
+        for (int n = 0; n < PER_MS; n++)
+            energy[ms] += (double)filtered[n] * filtered[n];
+    }
+}
+
+/* Of an impulse. */
+static double passed_energy(const qs_cascade *band)
+{
+    static const float impulse[100 * PER_MS] = {1};
+    double passed[100] = {0}, sum = 0;
+    filtered_energy(band, impulse, 100, passed);
+    for (int ms = 0; ms < 100; ms++)
+        sum += passed[ms];
+    return sum;
 }
 
 void stage_directions(const stage *s, double hz, int from_ms, double *flow, double *shares)
@@ -116,43 +143,37 @@ void stage_directions(const stage *s, double hz, int from_ms, double *flow, doub
             }
         }
     }
+    double passed = passed_energy(&band);
+    for (const qs_path *path = s->paths.paths; path < s->paths.paths + s->paths.count; path++) {
+        double energy = passed * pow(qs_path_gains(&s->paths, path)[AT_1_KHZ], 2);
+        for (int axis = 0; axis < 3 && path->delay_ms >= from_ms; axis++) {
+            with_pressure[channel_of_axis[axis]] += energy * path->direction[axis];
+            energies[channel_of_axis[axis]] += energy * pow(path->direction[axis], 2);
+            energies[0] += energy / 3;
+        }
+    }
     for (int axis = 0; axis < 3; axis++) {
         flow[axis] = with_pressure[channel_of_axis[axis]] / energies[0];
         shares[axis] = energies[channel_of_axis[axis]] / energies[0];
     }
 }
 
-static void filtered_energy(const qs_cascade *band, const float *signal, int length_ms,
-                            double *energy)
-{
-    qs_cascade_state state = {0};
-    for (int ms = 0; ms < length_ms; ms++) {
-        float filtered[PER_MS];
-        qs_cascade_run(band, &state, signal + (ptrdiff_t)ms * PER_MS, filtered, PER_MS);
-        for (int n = 0; n < PER_MS; n++)
-            energy[ms] += (double)filtered[n] * filtered[n];
-    }
-}
-
 void stage_band(const stage *s, int channel, double low_hz, double high_hz, double *energy)
 {
-    static const float impulse[100 * PER_MS] = {1};
     qs_cascade band = band_pass(low_hz, high_hz);
-    double passed[100] = {0};
-    filtered_energy(&band, impulse, 100, passed);
-    for (int ms = 1; ms < 100; ms++)
-        passed[0] += passed[ms];
+    double passed = passed_energy(&band);
     memset(energy, 0, LONGEST_MS * sizeof *energy);
     filtered_energy(&band, s->tail[channel], s->length_ms, energy);
     for (int ms = 0; ms < s->length_ms; ms++)
-        energy[ms] /= passed[0];
+        energy[ms] /= passed;
 }
 
 double stage_curve_error_db(const stage *s, int band, double depth_db)
 {
     static double heard[LONGEST_MS], right[LONGEST_MS];
     double hz = s->acoustics.band_hz[band];
-    stage_band(s, 0, hz / M_SQRT2, hz * M_SQRT2, heard);
+    double half_width = hz > 3000 ? exp2(1 / 6.0) : M_SQRT2;
+    stage_band(s, 0, hz / half_width, hz * half_width, heard);
     memcpy(right, s->reference.reflected, sizeof right);
     for (const qs_path *path = s->paths.paths; path < s->paths.paths + s->paths.count; path++) {
         double energy = pow(qs_path_gains(&s->paths, path)[band], 2);

@@ -9,6 +9,7 @@
 #include "survey/model.h"
 
 enum { RATE = 48000, PER_MS = RATE / 1000, CHANNELS = 4 };
+enum { AT_1_KHZ = 3, AT_8_KHZ = 6 };
 
 typedef struct {
     qs_scene_settings settings;
@@ -32,7 +33,7 @@ void stage_free(stage *s);
 
 void stage_set(stage *s, const char *material, qs_quantity quantity, double value);
 
-/* Finds the paths up to order 3, and the echogram of the rest. */
+/* Finds the paths up to order 3 and the flutter, and the echogram of the rest. */
 void stage_listen(stage *s, qs_vec3 source, qs_vec3 receiver);
 
 /* A player for one source that has been fed the echogram. */
@@ -45,11 +46,12 @@ void stage_play(stage *s);
  * impulse has there. */
 void stage_band(const stage *s, int channel, double low_hz, double high_hz, double *energy);
 
-/* The flow and the shares of energy along the axes, in an octave of the tail from `from_ms` on. */
+/* The flow and the shares of energy along the axes, in an octave from `from_ms` on. */
 void stage_directions(const stage *s, double hz, int from_ms, double *flow, double *shares);
 
 /* The largest difference in dB between the decay curve of the paths and the tail, and that of the
- * reference until it has fallen by `depth_db`. Both have the direct sound. */
+ * reference until it has fallen by `depth_db`. Both have the direct sound. Bands are octaves, but
+ * thirds from 4 kHz up, where the air's loss triples across an octave and the reference has one. */
 double stage_curve_error_db(const stage *s, int band, double depth_db);
 
 #endif

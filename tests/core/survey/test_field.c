@@ -1,13 +1,12 @@
 /* The paths and the late field as they are played, against a plain ray tracer. With
- * QSPACE_THOROUGH set it has ten times the rays, and decay curves are followed to 45 dB, not 30. */
+ * QSPACE_THOROUGH set it has ten times the rays, and decay curves are followed to 45 dB, not 30,
+ * in all bands from 1 to 8 kHz. */
 #include "support/testing.h"
 
 #include "stage.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-
-enum { AT_1_KHZ = 3 };
 
 static const qs_vec3 on_stage = {4.5, 10, 2.5}, in_stalls = {19, 13.5, 2.3};
 static const qs_vec3 in_dry_room = {1.5, 2.8, 1.5}, also_dry = {3.6, 5, 1.4};
@@ -34,43 +33,51 @@ static int direct_ms(const stage *s)
                  0.343);
 }
 
-static void compare(stage *s, const char *name, qs_vec3 source, qs_vec3 receiver, int rays,
-                    double radius_m, double within_db)
+/* Returns how far the directions are off, over the 0.07 and 0.1 that a hall is held to. */
+static double compare(stage *s, const char *name, qs_vec3 source, qs_vec3 receiver, int rays,
+                      double radius_m)
 {
     bool thorough = getenv("QSPACE_THOROUGH") != NULL;
     stage_listen(s, source, receiver);
     stage_play(s);
-    reference_trace(&s->reference, s->geometry, &s->acoustics, AT_1_KHZ, rays * (thorough ? 10 : 1),
-                    radius_m, 1.2 * s->echogram.slopes.t60_ms[0][AT_1_KHZ]);
-    double error_db = stage_curve_error_db(s, AT_1_KHZ, thorough ? 45 : 30);
+    double worst_db = 0;
+    printf("%s: decay curve", name);
+    for (int band = thorough ? AT_8_KHZ : AT_1_KHZ; band >= AT_1_KHZ; band--) {
+        reference_trace(&s->reference, s->geometry, &s->acoustics, band, rays * (thorough ? 10 : 1),
+                        radius_m, 1.2 * s->echogram.slopes.t60_ms[0][AT_1_KHZ]);
+        double error_db = stage_curve_error_db(s, band, thorough ? 45 : 30);
+        printf(" %+.1f dB at %g Hz,", error_db, s->acoustics.band_hz[band]);
+        worst_db = fmax(worst_db, fabs(error_db));
+    }
     double flow[3], shares[3], flow_error = 0, share_error = 0;
     stage_directions(s, 1400, direct_ms(s) + 80, flow, shares);
     for (int axis = 0; axis < 3; axis++) {
         flow_error = fmax(flow_error, fabs(flow[axis] - s->reference.flow[axis]));
         share_error = fmax(share_error, fabs(shares[axis] - s->reference.shares[axis]));
     }
-    printf("%s: decay curve %+.1f dB, shares %.2f, flow %.2f\n", name, error_db, share_error,
-           flow_error);
-    assert_near(error_db, 0, within_db + (thorough ? 1 : 0));
-    assert_near(share_error, 0, 0.12);
-    assert_near(flow_error, 0, 0.18);
+    printf(" shares %.2f, flow %.2f\n", share_error, flow_error);
+    assert_near(worst_db, 0, 2);
+    assert_near(share_error, 0, 0.13);
+    assert_near(flow_error, 0, 0.15);
+    return fmax(share_error / 0.07, flow_error / 0.1);
 }
 
 TEST(coupled_rooms_have_two_slopes_and_a_doorway)
 {
     stage *s = stage_open("coupled");
-    compare(s, "dry room", in_dry_room, also_dry, 150000, 0.9, 2.5);
-    compare(s, "dry room to chapel", in_dry_room, in_chapel, 100000, 1.2, 2);
-    compare(s, "chapel to dry room", in_chapel, also_dry, 15000, 0.9, 2);
+    compare(s, "dry room", in_dry_room, also_dry, 150000, 0.9);
+    compare(s, "dry room to chapel", in_dry_room, in_chapel, 100000, 1.2);
+    compare(s, "chapel to dry room", in_chapel, also_dry, 15000, 0.9);
     assert_true(s->reference.flow[0] > 0.3);
+    compare(s, "chapel to the doorway", in_chapel, (qs_vec3){4.2, 4.1, 1.5}, 15000, 0.7);
     stage_free(s);
 }
 
 TEST(a_corridor_is_right_near_and_far)
 {
     stage *s = stage_new(qs_geometry_box((qs_vec3){50, 2.5, 3}, NULL));
-    compare(s, "corridor, near", (qs_vec3){2, 1.2, 1.5}, (qs_vec3){6, 1.4, 1.6}, 150000, 1, 2.5);
-    compare(s, "corridor, far", (qs_vec3){2, 1.2, 1.5}, (qs_vec3){45, 1.4, 1.6}, 150000, 1, 2.5);
+    compare(s, "corridor, near", (qs_vec3){2, 1.2, 1.5}, (qs_vec3){6, 1.4, 1.6}, 150000, 1);
+    compare(s, "corridor, far", (qs_vec3){2, 1.2, 1.5}, (qs_vec3){45, 1.4, 1.6}, 150000, 1);
     stage_free(s);
 }
 
@@ -79,14 +86,14 @@ TEST(a_flat_hall_rings_on_between_its_walls)
     stage *s = stage_new(qs_geometry_box((qs_vec3){30, 20, 4}, NULL));
     stage_set(s, "all", QS_ABSORPTION, 0.05);
     stage_set(s, "ceiling", QS_ABSORPTION, 0.8);
-    compare(s, "flat hall", (qs_vec3){5, 6, 1.5}, (qs_vec3){20, 12, 1.6}, 400000, 1.5, 2.5);
+    compare(s, "flat hall", (qs_vec3){5, 6, 1.5}, (qs_vec3){20, 12, 1.6}, 400000, 1.5);
     stage_free(s);
 }
 
 TEST(a_halls_scattered_sound_builds_up_from_the_direct_sound)
 {
     stage *s = stage_open("hall");
-    compare(s, "hall", on_stage, in_stalls, 250000, 1, 2.5);
+    assert_between(compare(s, "hall", on_stage, in_stalls, 250000, 1), 0, 1);
     stage_band(s, 0, 700, 2800, energies);
     int start = direct_ms(s);
     double early_db = db(sum(energies, start + 5, start + 25) /
@@ -101,8 +108,40 @@ TEST(a_halls_scattered_sound_builds_up_from_the_direct_sound)
                  fabs(db(sum(energies, ms, ms + 20) / sum(s->reference.reflected, ms, ms + 20))));
     printf("scattered sound from 5 to 25 ms %+.1f dB, every 20 ms within %.1f dB\n", early_db,
            worst_db);
-    assert_near(early_db, 0, 4.5);
-    assert_near(worst_db, 0, 3);
+    assert_near(early_db, 0, 5);
+    assert_near(worst_db, 0, 2.5);
+    stage_free(s);
+}
+
+static double energy_of_reflections(const stage *s)
+{
+    double energy = 0;
+    for (const qs_path *path = s->paths.paths; path < s->paths.paths + s->paths.count; path++)
+        energy += path->order > 0 ? pow(qs_path_gains(&s->paths, path)[AT_1_KHZ], 2) : 0;
+    return energy;
+}
+
+TEST(cardioids_feed_and_hear_the_room_by_their_aim)
+{
+    stage *s = stage_new(qs_geometry_box((qs_vec3){12, 7, 4}, NULL));
+    stage_set(s, "all", QS_ABSORPTION, 0.2);
+    s->settings.air_model = QS_AIR_OFF;
+    s->settings.source.directivity = s->settings.receiver.directivity = 0.5;
+    for (int i = 0; i < 4; i++) {
+        s->settings.source.yaw_deg = i % 2 ? 180 : 0;
+        s->settings.receiver.yaw_deg = i / 2 ? 0 : 180;
+        stage_listen(s, (qs_vec3){2, 3, 1.5}, (qs_vec3){8, 4, 1.7});
+        stage_play(s);
+        stage_band(s, 0, 1000, 8000, energies);
+        reference_trace(&s->reference, s->geometry, &s->acoustics, AT_1_KHZ, 50000, 1, 1200);
+        const double *right = s->reference.reflected;
+        double all_db = db((sum(energies, 0, LONGEST_MS) + energy_of_reflections(s)) /
+                           sum(right, 0, LONGEST_MS));
+        double late_db = db(sum(energies, 120, LONGEST_MS) / sum(right, 120, LONGEST_MS));
+        printf("cardioids: %+.1f dB, and %+.1f after 120 ms\n", all_db, late_db);
+        assert_near(all_db, 0, 0.7);
+        assert_near(late_db, 0, 1);
+    }
     stage_free(s);
 }
 
@@ -146,7 +185,7 @@ TEST(nothing_comes_before_the_way_round_two_corners)
 {
     const double plan[] = {0, 0, 10, 0, 10, 8, 18, 8, 18, 10, 8, 10, 8, 2, 0, 2};
     stage *s = stage_new(qs_geometry_polygon(3, plan, 8, NULL));
-    compare(s, "two corners", (qs_vec3){2, 1, 1.5}, (qs_vec3){16, 9, 1.5}, 100000, 0.9, 2.5);
+    compare(s, "two corners", (qs_vec3){2, 1, 1.5}, (qs_vec3){16, 9, 1.5}, 100000, 0.9);
     double shortest_ms = (2 * hypot(6, 1) + hypot(2, 6)) / 0.343;
     int first = 0;
     while (s->tail[0][first] == 0)
@@ -168,6 +207,7 @@ TEST(an_even_tail_gives_each_figure_of_eight_a_third)
 {
     stage *s = even_room();
     stage_play(s);
+    s->paths.count = 0;
     for (int hz = 250; hz <= 8000; hz *= 2) {
         double flow[3], shares[3];
         stage_directions(s, hz, 0, flow, shares);
@@ -287,6 +327,7 @@ RUN_TESTS(
     cmocka_unit_test(a_corridor_is_right_near_and_far),
     cmocka_unit_test(a_flat_hall_rings_on_between_its_walls),
     cmocka_unit_test(a_halls_scattered_sound_builds_up_from_the_direct_sound),
+    cmocka_unit_test(cardioids_feed_and_hear_the_room_by_their_aim),
     cmocka_unit_test(clarity_is_right_for_ends_near_the_floor_and_far_from_the_walls),
     cmocka_unit_test(nothing_comes_before_the_way_round_two_corners),
     cmocka_unit_test(an_even_tail_gives_each_figure_of_eight_a_third),
