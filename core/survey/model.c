@@ -49,24 +49,38 @@ static int zones_needed(const qs_survey_model *model)
                          : QS_MAX_ZONES;
 }
 
+/* Where one part of a room rings far louder than another, a single look through the doorway
+ * between them would be a step in the tail. */
+static void spread_looks(qs_survey_model *model)
+{
+    double least = HUGE_VAL, most = 0;
+    for (int zone = 0; zone < model->zones.count; zone++) {
+        least = QS_MIN(least, model->exposures[zone]);
+        most = QS_MAX(most, model->exposures[zone]);
+    }
+    bool is_coupled = model->geometry->closed && !model->convex && most > 5 * least;
+    model->look_count = is_coupled ? QS_SURVEY_MOST_LOOKS : QS_SURVEY_LOOKS;
+    for (int look = 0; look < model->look_count; look++) {
+        double u[3];
+        qs_sphere_point(look, model->look_count, 0.5, u);
+        model->looks[look] = (qs_vec3){u[0], u[1], u[2]};
+    }
+}
+
 static bool build(qs_survey_model *model, const qs_rays *rays, qs_task *task, qs_error *error)
 {
     model->free_path_m = free_path_m(model->geometry);
     model->convex = is_convex(model->geometry);
     qs_survey_bin_edges(model->free_path_m, model->edges_m);
-    for (int look = 0; look < QS_SURVEY_LOOKS; look++) {
-        double u[3];
-        qs_sphere_point(look, QS_SURVEY_LOOKS, 0.5, u);
-        model->looks[look] = (qs_vec3){u[0], u[1], u[2]};
-    }
     model->sides_m = qs_panel_sides_m(model->geometry, error);
     if (!model->sides_m ||
         !qs_zones_make(&model->zones, model->geometry, zones_needed(model), task, error) ||
         !trace_groups(model, rays, task, error))
         return false;
+    qs_survey_find_slopes(model);
+    spread_looks(model);
     qs_survey_find_surroundings(model, rays);
     qs_survey_find_routes(model, rays);
-    qs_survey_find_slopes(model);
     return qs_survey_keep_trial_rays(model, rays, error);
 }
 

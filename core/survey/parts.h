@@ -10,7 +10,8 @@
 enum {
     QS_SURVEY_GROUPS = QS_MAX_BANDS / QS_TRANSFER_BANDS,
     QS_SURVEY_TREBLES = 2,
-    QS_SURVEY_LOOKS = 192
+    QS_SURVEY_LOOKS = 192,
+    QS_SURVEY_MOST_LOOKS = 5 * QS_SURVEY_LOOKS
 };
 
 /* A leg of one of the rays that are kept for trying other absorptions. */
@@ -43,7 +44,8 @@ struct qs_survey_model {
     double free_path_m; /* in an open scene, a length of the same kind */
     double edges_m[QS_SURVEY_BINS + 1];
     qs_zones zones;
-    qs_vec3 looks[QS_SURVEY_LOOKS];             /* directions in which a point seeks its zones */
+    int look_count;
+    qs_vec3 looks[QS_SURVEY_MOST_LOOKS];        /* directions in which a point seeks its zones */
     float routes_m[QS_MAX_ZONES][QS_MAX_ZONES]; /* from centre to centre, by way of others */
     int group_count, middle_group, middle_band;
     qs_transfer groups[QS_SURVEY_GROUPS];
@@ -81,7 +83,7 @@ double qs_survey_apply_air(const qs_survey_model *model, const double *edges_m, 
 /* What each of the model's looks meets from a point; the wall is -1 where it meets none. */
 typedef struct {
     qs_vec3 point;
-    qs_hit hits[QS_SURVEY_LOOKS];
+    qs_hit hits[QS_SURVEY_MOST_LOOKS];
     int misses;
 } qs_survey_sight;
 

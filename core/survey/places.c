@@ -12,7 +12,7 @@ void qs_survey_look(const qs_survey_model *model, const qs_rays *rays, qs_vec3 p
 {
     sight->point = point;
     sight->misses = 0;
-    for (int look = 0; look < QS_SURVEY_LOOKS; look++)
+    for (int look = 0; look < model->look_count; look++)
         if (!qs_rays_nearest(rays, point, model->looks[look], HUGE_VAL, &sight->hits[look])) {
             sight->hits[look] = (qs_hit){.distance_m = HUGE_VAL, .wall = -1};
             sight->misses++;
@@ -31,7 +31,7 @@ static double weigh_zones(const qs_survey_model *model, const qs_survey_sight *s
         reach_m = QS_MAX(reach_m, 1 / per_m[zone]);
     }
     double total = 0;
-    for (int look = 0; look < QS_SURVEY_LOOKS; look++) {
+    for (int look = 0; look < model->look_count; look += model->look_count / QS_SURVEY_LOOKS) {
         for (int step = 0; step < STEPS; step++) {
             double at_m = reach_m * (step + (look * 37 % 16 + 0.5) / 16) / STEPS;
             if (at_m >= sight->hits[look].distance_m)

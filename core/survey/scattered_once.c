@@ -5,7 +5,7 @@
 #include "survey/parts.h"
 #include "survey/scatter.h"
 
-enum { STRIDE = 2 }; /* half of the looks are enough */
+enum { SAMPLES = QS_SURVEY_LOOKS / 2 }; /* of an end's looks */
 
 /* A sample is shared between the two bins whose middles lie on either side, so that the echogram
  * changes smoothly as the ends move. */
@@ -35,7 +35,7 @@ static void add_sight(const qs_survey_model *model, const qs_rays *rays,
                       const double *edges_m, double (*bands)[QS_SURVEY_BINS])
 {
     double straight_m = qs_vec3_distance(sight->point, other);
-    for (int look = 0; look < QS_SURVEY_LOOKS; look += STRIDE) {
+    for (int look = 0; look < model->look_count; look += model->look_count / SAMPLES) {
         const qs_hit *hit = &sight->hits[look];
         if (hit->wall < 0)
             continue;
@@ -47,8 +47,8 @@ static void add_sight(const qs_survey_model *model, const qs_rays *rays,
         if (!(near_cosine * far_cosine > 0) ||
             (!model->convex && qs_rays_blocked(rays, spot, other)))
             continue;
-        double energy = 4.0 * STRIDE / QS_SURVEY_LOOKS /
-                        fabs(near_m * near_m / near_cosine + far_m * far_m / far_cosine);
+        double energy =
+            4.0 / SAMPLES / fabs(near_m * near_m / near_cosine + far_m * far_m / far_cosine);
         qs_bounce bounce = {model->sides_m[hit->wall], is_source ? near_cosine : far_cosine,
                             is_source ? near_m : far_m, near_m + far_m};
         add_sample(model, wall, &bounce, near_m + far_m - straight_m, energy, edges_m, bands);

@@ -6,7 +6,12 @@
 
 #include <string.h>
 
-enum { LOOKS_PER_ZONE = 1536, STEPS_BACK = 4, BINS = QS_SURVEY_BINS, BANDS = QS_TRANSFER_BANDS };
+enum {
+    LOOKS_PER_ZONE = 2 * QS_SURVEY_MOST_LOOKS,
+    STEPS_BACK = 4,
+    BINS = QS_SURVEY_BINS,
+    BANDS = QS_TRANSFER_BANDS
+};
 
 /* Keeps the ratios finite where nothing reflects. */
 static const double least_kept = 0.03;
@@ -75,7 +80,7 @@ void qs_survey_find_surroundings(qs_survey_model *model, const qs_rays *rays)
         for (int i = 0; i < LOOKS_PER_ZONE; i++) {
             int voxel = zones->members[zone->first + i * zone->count / LOOKS_PER_ZONE];
             qs_vec3 point = qs_voxel_point(&zones->voxels, voxel, (qs_vec3){0.5, 0.5, 0.5});
-            qs_vec3 u = model->looks[i * 37 % QS_SURVEY_LOOKS];
+            qs_vec3 u = model->looks[i * 37 % model->look_count];
             qs_hit hit = {0};
             bool hits = qs_rays_nearest(rays, point, u, HUGE_VAL, &hit);
             see(model, point, u, hits ? hit : (qs_hit){.wall = -1}, 1.0 / LOOKS_PER_ZONE,
@@ -91,8 +96,9 @@ void qs_survey_look_round(const qs_survey_model *model, const qs_survey_sight *s
 {
     view v = {0};
     qs_seen_zone home = {0};
-    for (int i = 0; i < QS_SURVEY_LOOKS; i++)
-        see(model, sight->point, model->looks[i], sight->hits[i], 1.0 / QS_SURVEY_LOOKS, &home, &v);
+    for (int i = 0; i < model->look_count; i++)
+        see(model, sight->point, model->looks[i], sight->hits[i], 1.0 / model->look_count, &home,
+            &v);
     sum_up(model, &v);
     qs_surroundings *usual = memset(&end->usual, 0, sizeof end->usual);
     for (int i = 0; i < end->blend.count; i++) {

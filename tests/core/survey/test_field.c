@@ -252,6 +252,22 @@ TEST(a_place_on_a_wall_or_a_millimetre_on_is_as_good_as_the_next)
     stage_free(s);
 }
 
+TEST(a_doorway_comes_into_view_without_a_step)
+{
+    stage *s = stage_open("coupled");
+    stage_listen(s, in_dry_room, also_dry);
+    qs_survey_route route = {s->acoustics.source, s->acoustics.receiver, 3};
+    qs_survey before = {0};
+    for (int mm = 0; mm < 2000; mm++) {
+        route.source.position = (qs_vec3){1 + 0.00085 * mm, 2 + 0.00053 * mm, 1.5};
+        qs_survey_listen(s->model, s->rays, &s->acoustics, &route, &s->echogram, &s->survey);
+        for (int band = 0; band < before.band_count; band++)
+            assert_near(s->survey.t60_ms[band] / before.t60_ms[band], 1, 0.02);
+        before = s->survey;
+    }
+    stage_free(s);
+}
+
 static void play(qs_late_player *player, float first, float *output, int frames, int block)
 {
     float input[QS_MAX_FRAMES] = {first};
@@ -333,5 +349,6 @@ RUN_TESTS(
     cmocka_unit_test(an_even_tail_gives_each_figure_of_eight_a_third),
     cmocka_unit_test(the_treble_follows_the_air),
     cmocka_unit_test(a_place_on_a_wall_or_a_millimetre_on_is_as_good_as_the_next),
+    cmocka_unit_test(a_doorway_comes_into_view_without_a_step),
     cmocka_unit_test(a_move_sounds_the_same_at_any_block_size_on_any_cpu_and_allocates_nothing),
     cmocka_unit_test(new_slopes_need_a_new_room_and_the_tail_rings_on))
