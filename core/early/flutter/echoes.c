@@ -208,8 +208,11 @@ static void take_up_the_rest(const flutter *f, const progress *p, int first, int
     }
     double factor = round_trip_factor(f, p, first, n);
     for (int i = 0; i < e->count; i++) {
-        const double *own = p->train.rows[e->paths[i].row].own;
-        double *gains = set->gains + set->paths[e->paths[i].place].gains_at;
+        /* Each echo meets the side walls in other places, which may be of other materials. */
+        const qs_path *path = &set->paths[e->paths[i].place];
+        double own[QS_MAX_BANDS], *gains = set->gains + path->gains_at;
+        qs_flutter_side_energies(f->search, f->collector, &p->train, qs_path_chain(set, path),
+                                 path->order, own);
         for (int band = 0; band < set->band_count; band++)
             gains[band] *= own[band] > 1e-30 ? sqrt(factor * (1 + added[i][band] / own[band])) : 1;
     }

@@ -8,8 +8,10 @@
 #include <string.h>
 
 enum { MAX_SINGLE_ORDER = 3, LATTICE_REACH = 40, LATTICE_SIDE = 2 * LATTICE_REACH + 1 };
+enum { PROBES = 4 };
 
 static const double ring_ratio = 1.25; /* of one's radius to the last's */
+static const double square_cosine = 0.02;
 static const double faintest_row = 1e-4;
 /* An echo lasts 4 ms, or this share of the time to the next, and comes from within 27 degrees. */
 static const double least_echo_m = 1.4, echo_share = 0.25, widest_secant = 1.12;
@@ -40,7 +42,18 @@ double qs_flutter_belonging(const qs_flutter_train *train, double length_m, doub
 
 static bool is_square(const qs_geometry *geometry, int wall, qs_vec3 axis)
 {
-    return wall >= 0 && fabs(qs_vec3_dot(geometry->walls[wall].normal, axis)) <= QS_SQUARE_COSINE;
+    return wall >= 0 && fabs(qs_vec3_dot(geometry->walls[wall].normal, axis)) <= square_cosine;
+}
+
+void qs_flutter_side_energies(const qs_flutter_search *search, const qs_collector *collector,
+                              const qs_flutter_train *train, const int32_t *walls, int count,
+                              double *energies)
+{
+    qs_vec3 axis = collector->geometry->walls[train->facing.walls[0]].normal;
+    set_to_one(energies);
+    for (int i = 0; i < count; i++)
+        if (is_square(collector->geometry, walls[i], axis))
+            qs_flutter_mirror(search, collector, walls[i], energies);
 }
 
 static void add_single(const qs_flutter_search *search, const qs_collector *collector,
@@ -56,9 +69,7 @@ static void add_single(const qs_flutter_search *search, const qs_collector *coll
     qs_flutter_row *row = &train->rows[train->row_count++];
     *row = (qs_flutter_row){qs_vec3_sub(image, search->source), order,
                             .first_echo = search->order - order + 1};
-    set_to_one(row->own);
-    for (int i = 0; i < order; i++)
-        qs_flutter_mirror(search, collector, walls[i], row->own);
+    qs_flutter_side_energies(search, collector, train, walls, order, row->own);
     memcpy(row->energies, row->own, sizeof row->own);
 }
 
@@ -133,38 +144,47 @@ static void sum_rings(const lattice_line lines[2], double width_m, int single_or
         }
 }
 
-/* The lattice is only true if the side walls run all the way. So a ray follows a ring's first
- * image, and the walls that it really meets set the ring's energy. */
+/* Returns 0 if the ring is empty, or too far aside for every echo. */
+static int first_echo_of(const qs_flutter_search *search, const qs_flutter_train *train,
+                         const qs_flutter_row *ring)
+{
+    int last = ring->order ? QS_MAX_CHAIN - ring->order - PROBES / 2 : 0;
+    for (int n = QS_MAX(search->order - ring->order + 1, 1); n <= last; n++) {
+        qs_vec3 own = qs_vec3_sub(train->images[0][n], search->receiver);
+        if (qs_flutter_belonging(train, qs_vec3_length(qs_vec3_add(own, ring->offset)),
+                                 qs_vec3_length(own)) > 0)
+            return n;
+    }
+    return 0;
+}
+
+/* The lattice is only true if the side walls run all the way. So rays follow a ring's first
+ * images, and it loses what they find less than expected. */
 static bool confirm_ring(const qs_flutter_search *search, const qs_collector *collector,
                          const qs_flutter_train *train, qs_flutter_row *ring)
 {
-    int n = QS_MAX(search->order - ring->order + 1, 1);
-    qs_vec3 image = {0};
-    for (;; n++) {
-        if (ring->order == 0 || n + ring->order > QS_MAX_CHAIN)
-            return false;
-        image = qs_vec3_add(train->images[0][n], ring->offset);
-        if (qs_flutter_belonging(train, qs_vec3_distance(image, search->receiver),
-                                 qs_vec3_distance(train->images[0][n], search->receiver)) > 0)
-            break;
+    int bands = collector->acoustics->band_count;
+    double mean[QS_MAX_BANDS] = {0};
+    ring->first_echo = first_echo_of(search, train, ring);
+    for (int probe = 0; probe < PROBES && ring->first_echo; probe++) {
+        int n = ring->first_echo + probe / 2;
+        qs_chain chain;
+        if (!qs_chain_follow(&chain, search->rays, search->source,
+                             qs_vec3_add(train->images[probe % 2][n], ring->offset),
+                             search->receiver, n + ring->order, train->facing.width_m / 4))
+            continue;
+        double met[QS_MAX_BANDS];
+        qs_flutter_side_energies(search, collector, train, chain.walls, chain.count, met);
+        for (int band = 0; band < bands; band++)
+            mean[band] += met[band] / PROBES;
+        ring->is_ring = true;
     }
-    qs_chain chain;
-    if (!qs_chain_follow(&chain, search->rays, search->source, image, search->receiver,
-                         n + ring->order, train->facing.width_m / 4))
-        return false;
-    double met[QS_MAX_BANDS];
-    set_to_one(met);
-    qs_vec3 axis = collector->geometry->walls[train->facing.walls[0]].normal;
-    for (int i = 0; i < chain.count; i++)
-        if (is_square(collector->geometry, chain.walls[i], axis))
-            qs_flutter_mirror(search, collector, chain.walls[i], met);
-    for (int band = 0; band < collector->acoustics->band_count; band++) {
-        ring->energies[band] *= ring->own[band] > 1e-30 ? met[band] / ring->own[band] : 0;
-        ring->own[band] = met[band];
+    for (int band = 0; band < bands; band++) {
+        double share = mean[band] < ring->own[band] ? mean[band] / ring->own[band] : 1;
+        ring->energies[band] *= share;
+        ring->own[band] *= share;
     }
-    ring->is_ring = true;
-    ring->first_echo = n;
-    return true;
+    return ring->is_ring;
 }
 
 void qs_flutter_lay_rows(const qs_flutter_search *search, const qs_collector *collector,

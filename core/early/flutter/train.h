@@ -5,8 +5,6 @@
 
 #include "early/flutter/flutter.h"
 
-#define QS_SQUARE_COSINE 0.02
-
 enum { QS_MAX_SINGLE_ROWS = 32, QS_MAX_RINGS = 24 };
 enum { QS_MAX_FLUTTER_ROWS = QS_MAX_SINGLE_ROWS + QS_MAX_RINGS };
 
@@ -47,6 +45,11 @@ typedef struct {
 /* The rest, from `facing`. */
 void qs_flutter_lay_rows(const qs_flutter_search *search, const qs_collector *collector,
                          qs_flutter_train *train);
+
+/* What the side walls among these leave of each band. */
+void qs_flutter_side_energies(const qs_flutter_search *search, const qs_collector *collector,
+                              const qs_flutter_train *train, const int32_t *walls, int count,
+                              double *energies);
 
 /* How far an image of a side row is part of its echo, from 1 down to 0 where it comes so late, or
  * from so far aside, that it is just reverberation. Takes its length and that of the own row's. */

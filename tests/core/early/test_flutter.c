@@ -99,6 +99,31 @@ TEST(every_echo_is_a_path_of_a_higher_order)
     room_free(deep);
 }
 
+static double energy_after(const qs_path_set *set, double length_m)
+{
+    double energy = 0;
+    for (const qs_path *p = set->paths; p < set->paths + set->count; p++)
+        energy += length_of(p) > length_m ? pow(qs_path_gains(set, p)[0], 2) : 0;
+    return energy;
+}
+
+TEST(a_curtain_on_a_side_wall_only_takes_energy_away)
+{
+    const box bare = {"", {25, 3, 3}, {0.97, 0.85, 0.85}, {4, 1.2, 1.4}, {15, 1.9, 1.7}};
+    room *r = box_room(&bare);
+    double most = energy_after(trace_box(r, &bare, 256), 80);
+    room_free(r);
+    for (int from_m = 1; from_m < 22; from_m += 3) {
+        r = box_room(&bare);
+        qs_mesh_material(&r->mesh, "curtain", NULL);
+        set_reflectivity(r, 3, 0.85);
+        r->acoustics.surfaces[3].reflectivity[0] = 0.01;
+        add_quad(r, (qs_vec3){from_m, 0, 0.1}, (qs_vec3){0, 0, 2.8}, (qs_vec3){3, 0, 0});
+        assert_between(energy_after(trace_box(r, &bare, 256), 80) / most, 0.3, 1.02);
+        room_free(r);
+    }
+}
+
 TEST(an_evenly_absorbing_room_has_none)
 {
     const box even = {"", {7, 5, 3}, {0.9, 0.9, 0.9}, {2, 2.5, 1.4}, {5.5, 3.2, 1.6}};
@@ -110,4 +135,5 @@ TEST(an_evenly_absorbing_room_has_none)
 
 RUN_TESTS(cmocka_unit_test(the_echoes_have_the_energy_of_the_exact_images),
           cmocka_unit_test(every_echo_is_a_path_of_a_higher_order),
+          cmocka_unit_test(a_curtain_on_a_side_wall_only_takes_energy_away),
           cmocka_unit_test(an_evenly_absorbing_room_has_none))
