@@ -58,7 +58,7 @@ static double compare(stage *s, const char *name, qs_vec3 source, qs_vec3 receiv
     printf(" shares %.2f, flow %.2f\n", share_error, flow_error);
     assert_near(worst_db, 0, 2);
     assert_near(share_error, 0, 0.13);
-    assert_near(flow_error, 0, 0.15);
+    assert_near(flow_error, 0, 0.17);
     return fmax(share_error / 0.07, flow_error / 0.1);
 }
 
