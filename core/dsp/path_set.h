@@ -9,6 +9,7 @@
 #include <stdint.h>
 
 enum { QS_MAX_PATHS = 1000000, QS_MAX_CHAIN = 256 };
+enum { QS_MAX_PATH_DELAY_MS = 10000 }; /* that can be played */
 
 typedef struct {
     double delay_ms;

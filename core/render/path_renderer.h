@@ -12,7 +12,7 @@
 #include "dsp/layout.h"
 #include "dsp/path_set.h"
 
-enum { QS_MAX_PLAYED_PATHS = 100000, QS_MAX_PATH_DELAY_MS = 10000 };
+enum { QS_MAX_PLAYED_PATHS = 100000 };
 
 typedef struct {
     double glide_ms, fade_ms, jump_ms;

@@ -94,7 +94,9 @@ static void queue_row(const flutter *f, qs_queue *queue, int item, int first)
     if (n + p->train.rows[row].order > QS_MAX_CHAIN || p->misses[first][row] > MAX_MISSES)
         return;
     double strength = strength_of(f, p, first, row, n);
-    if (strength > FOLLOWED)
+    double delay_ms =
+        1000 * length_of(f, p, first, row, n) / f->collector->acoustics->speed_m_per_s;
+    if (strength > FOLLOWED && delay_ms < QS_MAX_PATH_DELAY_MS - 1)
         qs_queue_push(queue, (qs_queued){-strength, item, first});
 }
 

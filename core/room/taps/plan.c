@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "render/chain_hash.h"
-#include "render/path_renderer.h"
 
 #include <stdlib.h>
 

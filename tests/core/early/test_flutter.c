@@ -124,6 +124,15 @@ TEST(a_curtain_on_a_side_wall_only_takes_energy_away)
     }
 }
 
+TEST(a_train_ends_before_it_is_too_late_to_play)
+{
+    const box wide = {"", {60, 50, 40}, {0.999, 0.3, 0.3}, {20, 25, 14}, {45, 22, 16}};
+    room *r = box_room(&wide);
+    const qs_path_set *set = trace_box(r, &wide, 256);
+    assert_between(set->paths[set->count - 1].delay_ms, 9500, 10000);
+    room_free(r);
+}
+
 TEST(an_evenly_absorbing_room_has_none)
 {
     const box even = {"", {7, 5, 3}, {0.9, 0.9, 0.9}, {2, 2.5, 1.4}, {5.5, 3.2, 1.6}};
@@ -136,4 +145,5 @@ TEST(an_evenly_absorbing_room_has_none)
 RUN_TESTS(cmocka_unit_test(the_echoes_have_the_energy_of_the_exact_images),
           cmocka_unit_test(every_echo_is_a_path_of_a_higher_order),
           cmocka_unit_test(a_curtain_on_a_side_wall_only_takes_energy_away),
+          cmocka_unit_test(a_train_ends_before_it_is_too_late_to_play),
           cmocka_unit_test(an_evenly_absorbing_room_has_none))
