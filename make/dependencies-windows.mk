@@ -16,7 +16,7 @@ $(here)/pd/bin/pd.exe: $(source)/puredata.done
 	@$(cc) -o $@ $(source)/puredata/src/s_entry.c $(@D)/pd.dll
 
 gsl.folders := sys err complex cblas blas block vector matrix permutation linalg poly specfunc \
-  rng randist fit fft sort interpolation integration
+  rng randist fit fft sort statistics interpolation integration
 
 $(here)/gsl/config.h: $(source)/gsl.done
 	@echo "  configure GSL"
