@@ -109,8 +109,9 @@ def test_no_path_is_an_empty_set(method):
 
 
 def test_a_concave_room_at_order_ten_finishes_on_the_worker():
-    result = until_done(f"{L_ROOM}, order 10, bang")
-    assert result.messages("begin")[0].ms > 0
+    result = until_done(f"{L_ROOM}, order 10, bang, dump")
+    replies = [message[0] for message in result.messages()]
+    assert replies.index("order") < replies.index("begin")
     assert max(p[5] for p in sets_of(result)[0]) == 10 and not result.messages("limit")
 
 
