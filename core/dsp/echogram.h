@@ -23,6 +23,12 @@ typedef struct {
     float spread[6]; /* xx, yy, zz, xy, xz, yz */
 } qs_arrival;
 
+/* Of sound that all comes from one unit vector. */
+static inline qs_arrival qs_arrival_from(float x, float y, float z)
+{
+    return (qs_arrival){{x, y, z}, {x * x, y * y, z * z, x * y, x * z, y * z}};
+}
+
 static inline void qs_arrival_add(qs_arrival *sum, const qs_arrival *arrival, float weight)
 {
     for (int i = 0; i < 3; i++)

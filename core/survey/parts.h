@@ -87,9 +87,6 @@ typedef struct {
     int misses;
 } qs_survey_sight;
 
-void qs_survey_look(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
-                    qs_survey_sight *sight);
-
 /* The zones round a point. Their weights add up to 1 and change smoothly with it. */
 typedef struct {
     int count;

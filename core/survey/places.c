@@ -7,8 +7,8 @@ enum { STEPS = 8, MOST_WIDENINGS = 5 };
 static const double reach_in_sizes = 0.7;
 static const double least_weight = 0.015;
 
-void qs_survey_look(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
-                    qs_survey_sight *sight)
+static void look_from(const qs_survey_model *model, const qs_rays *rays, qs_vec3 point,
+                      qs_survey_sight *sight)
 {
     sight->point = point;
     sight->misses = 0;
@@ -86,7 +86,7 @@ void qs_survey_locate(const qs_survey_model *model, const qs_rays *rays, qs_vec3
     qs_vec3 inside = model->geometry->closed
                          ? point
                          : within_grid(&model->zones.voxels, point, &blend->spreading);
-    qs_survey_look(model, rays, inside, sight);
+    look_from(model, rays, inside, sight);
     blend_zones(model, sight, blend);
     if (sight->misses == 0 && blend->spreading == 1)
         return;
@@ -96,7 +96,7 @@ void qs_survey_locate(const qs_survey_model *model, const qs_rays *rays, qs_vec3
         inward =
             qs_vec3_step(inward, qs_vec3_sub(model->zones.zones[blend->zones[i]].centre, point),
                          blend->weights[i]);
-    qs_survey_look(model, rays, qs_vec3_step(point, inward, 1e-4), sight);
+    look_from(model, rays, qs_vec3_step(point, inward, 1e-4), sight);
 }
 
 /* The zones' echogram counts from the direct sound between their points, which on average are

@@ -18,7 +18,6 @@ static const double least_kept = 0.03;
 
 typedef struct {
     double materials[QS_MAX_MATERIALS]; /* each one's share of the view */
-    double depth_m;
     qs_surroundings seen;
 } view;
 
@@ -50,12 +49,11 @@ static void see(const qs_survey_model *model, qs_vec3 point, qs_vec3 u, qs_hit h
         int material = model->geometry->walls[hit.wall].material;
         v->materials[material] += weight;
         kept += pow(model->acoustics.surfaces[material].reflectivity[model->middle_band], 2);
-        v->depth_m += weight * kept * hit.distance_m;
+        v->seen.depth_m += weight * kept * hit.distance_m;
         zone = zone_before(&model->zones, point, u, hit.distance_m);
     }
-    float x = (float)u.x, y = (float)u.y, z = (float)u.z;
     add_light(zone < 0 ? home : &v->seen.zones[zone],
-              &(qs_seen_zone){1, {{x, y, z}, {x * x, y * y, z * z, x * y, x * z, y * z}}},
+              &(qs_seen_zone){1, qs_arrival_from((float)u.x, (float)u.y, (float)u.z)},
               (float)(weight * kept));
 }
 
@@ -68,7 +66,7 @@ static void sum_up(const qs_survey_model *model, view *v)
             seen->kept[band] += v->materials[material] *
                                 pow(model->acoustics.surfaces[material].reflectivity[band], 2);
     }
-    seen->depth_m = v->depth_m / seen->kept[model->middle_band];
+    seen->depth_m /= seen->kept[model->middle_band];
 }
 
 void qs_survey_find_surroundings(qs_survey_model *model, const qs_rays *rays)

@@ -61,9 +61,8 @@ static void count_leg(tracer *t, ray *r, double length_m, int kinds)
     float weight = 0;
     for (int band = 0; band < BANDS; band++)
         weight += t->middle[band] * r->energy[band];
-    float x = (float)-r->direction.x, y = (float)-r->direction.y, z = (float)-r->direction.z;
-    const float flow[3] = {x, y, z};
-    const float spread[6] = {x * x, y * y, z * z, x * y, x * z, y * z};
+    qs_arrival arrival =
+        qs_arrival_from((float)-r->direction.x, (float)-r->direction.y, (float)-r->direction.z);
     double step_m = t->room->free_path_m / samples_per_free_path;
     double steps_per_m = 6 / t->room->free_path_m;
     for (; r->sample_m < r->travelled_m + length_m; r->sample_m += step_m) {
@@ -81,10 +80,7 @@ static void count_leg(tracer *t, ray *r, double length_m, int kinds)
             for (int band = 0; band < BANDS; band++)
                 cell->all[band] += r->energy[band];
             cell->arriving += weight;
-            for (int i = 0; i < 3; i++)
-                cell->arrival.flow[i] += weight * flow[i];
-            for (int i = 0; i < 6; i++)
-                cell->arrival.spread[i] += weight * spread[i];
+            qs_arrival_add(&cell->arrival, &arrival, weight);
         }
         for (int band = 0; band < BANDS && (kinds & COUNT_SCATTERED_ONCE); band++)
             cell->scattered_once[band] += r->energy[band];

@@ -56,8 +56,7 @@ static void start_train(flutter *f, const qs_facing_walls *facing)
         airs[band] = exp(-2 * collector->air_nepers_per_m[band] * facing->width_m);
     for (int first = 0; first < 2; first++) {
         double energies[QS_MAX_BANDS];
-        for (int band = 0; band < bands; band++)
-            energies[band] = 1;
+        qs_flutter_unmirrored(energies);
         for (int n = 0; n <= QS_MAX_CHAIN; n++) {
             p->echoes[first][n].energy = gsl_stats_max(energies, 1, (size_t)bands);
             p->echoes[first][n].count = 0;

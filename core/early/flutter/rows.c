@@ -27,12 +27,6 @@ typedef struct {
     } points[LATTICE_SIDE];
 } lattice_line;
 
-static void set_to_one(double *energies)
-{
-    for (int band = 0; band < QS_MAX_BANDS; band++)
-        energies[band] = 1;
-}
-
 double qs_flutter_belonging(const qs_flutter_train *train, double length_m, double own_m)
 {
     double longest_m = QS_MIN(QS_MAX(least_echo_m, echo_share * train->facing.width_m),
@@ -50,7 +44,7 @@ void qs_flutter_side_energies(const qs_flutter_search *search, const qs_collecto
                               double *energies)
 {
     qs_vec3 axis = collector->geometry->walls[train->facing.walls[0]].normal;
-    set_to_one(energies);
+    qs_flutter_unmirrored(energies);
     for (int i = 0; i < count; i++)
         if (is_square(collector->geometry, walls[i], axis))
             qs_flutter_mirror(search, collector, walls[i], energies);
@@ -100,7 +94,7 @@ static double lay_lattice(const qs_flutter_search *search, const qs_collector *c
         lines[i].count = 1;
         lines[i].width_m = 0;
         lines[i].points[0] = (struct lattice_point){.strongest = 1};
-        set_to_one(lines[i].points[0].energies);
+        qs_flutter_unmirrored(lines[i].points[0].energies);
     }
     int found = 0, last_wall = train->facing.walls[0];
     for (int i = 0; i < search->axes->count && found < 2; i++) {

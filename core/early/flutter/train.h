@@ -16,6 +16,13 @@ typedef struct {
 /* The walls that face each other along an axis, across the middle of the direct way. */
 bool qs_flutter_find_walls(const qs_flutter_search *search, qs_vec3 axis, qs_facing_walls *facing);
 
+/* Sets every band to 1. */
+static inline void qs_flutter_unmirrored(double *energies)
+{
+    for (int band = 0; band < QS_MAX_BANDS; band++)
+        energies[band] = 1;
+}
+
 /* Multiplies each band by what a wall mirrors of it. */
 void qs_flutter_mirror(const qs_flutter_search *search, const qs_collector *collector, int wall,
                        double *energies);

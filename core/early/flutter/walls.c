@@ -72,8 +72,7 @@ bool qs_flutter_stands_out(const qs_flutter_search *search, const qs_collector *
     if (!(volume_m3 > 0))
         return true;
     double round_trips[QS_MAX_BANDS];
-    for (int band = 0; band < QS_MAX_BANDS; band++)
-        round_trips[band] = 1;
+    qs_flutter_unmirrored(round_trips);
     for (int side = 0; side < 2; side++)
         qs_flutter_mirror(search, collector, facing->walls[side], round_trips);
     double faintest = HEARD / pow(volume_m3, 2.0 / 3);
