@@ -51,6 +51,7 @@ def test_decay_clarity_and_strength_agree_with_the_measurements(reference_dir):
     print("T30 from 500 to 2000 Hz, in per cent", (100 * relative).round(1))
     assert relative.max() < 0.1
     assert np.abs(errors["C80_dB"][2:5]).mean(1).max() < 2
+    assert np.abs(errors["G_dB"]).mean() < 1.5
 
 
 def test_they_agree_on_average_round_the_measured_places(reference_dir):
